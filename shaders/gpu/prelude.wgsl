@@ -1,0 +1,64 @@
+// In front of every shader. Each declares its own `Params`; the inputs are named in its comments.
+
+@group(0) @binding(0) var<uniform> params: Params;
+@group(0) @binding(1) var clamped: sampler;
+@group(0) @binding(2) var repeated: sampler;
+@group(0) @binding(3) var in0: texture_2d<f32>;
+@group(0) @binding(4) var in1: texture_2d<f32>;
+@group(0) @binding(5) var in2: texture_2d<f32>;
+@group(0) @binding(6) var in3: texture_2d<f32>;
+@group(0) @binding(7) var in4: texture_2d<f32>;
+@group(0) @binding(8) var in5: texture_2d<f32>;
+@group(0) @binding(9) var in6: texture_2d<f32>;
+@group(0) @binding(10) var in7: texture_2d<f32>;
+
+const PI = 3.14159265;
+
+// A fragment of a filter pass. `at.xy` is the pixel's centre, so the first is (0.5, 0.5).
+struct Pixel {
+    @builtin(position) at: vec4f,
+}
+
+@vertex
+fn tiles(@location(0) corner: vec4f) -> Pixel {
+    return Pixel(corner);
+}
+
+// The pixel that holds `at`, or the nearest inside.
+fn texel(image: texture_2d<f32>, at: vec2f) -> vec4f {
+    return textureLoad(image, clamp(vec2i(at), vec2i(0), vec2i(textureDimensions(image)) - 1), 0);
+}
+
+fn bilinear(image: texture_2d<f32>, at: vec2f) -> vec4f {
+    return textureSampleLevel(image, clamped, at / vec2f(textureDimensions(image)), 0.0);
+}
+
+// The Gaussian, with a peak of 1.
+fn gauss(x: f32, sigma: f32) -> f32 {
+    return exp(-0.5 * x * x / (sigma * sigma));
+}
+
+fn luma(rgb: vec3f) -> f32 {
+    return dot(rgb, vec3f(0.299, 0.587, 0.114));
+}
+
+// Three evenly spread numbers in 0..1 for a lattice point.
+fn random(cell: vec3i) -> vec3f {
+    let key = bitcast<vec3u>(cell) * vec3u(0x9e3779b1u, 0x85ebca77u, 0xc2b2ae3du);
+    var bits = key.x ^ key.y ^ key.z;
+    bits = (bits ^ (bits >> 15u)) * 0x2c1b3c6du;
+    bits = (bits ^ (bits >> 13u)) * 0x297a2d39u;
+    return vec3f(vec3i((vec3u(bits) >> vec3u(22u, 12u, 2u)) & vec3u(1023u))) / 1023.0;
+}
+
+// Smooth value noise in -1..1: three unrelated channels.
+fn noise(at: vec3f) -> vec3f {
+    let cell = vec3i(floor(at));
+    let t = smoothstep(vec3f(0.0), vec3f(1.0), fract(at));
+    let a = mix(random(cell), random(cell + vec3i(1, 0, 0)), t.x);
+    let b = mix(random(cell + vec3i(0, 1, 0)), random(cell + vec3i(1, 1, 0)), t.x);
+    let c = mix(random(cell + vec3i(0, 0, 1)), random(cell + vec3i(1, 0, 1)), t.x);
+    let d = mix(random(cell + vec3i(0, 1, 1)), random(cell + vec3i(1, 1, 1)), t.x);
+    return 2.0 * mix(mix(a, b, t.y), mix(c, d, t.y), t.z) - 1.0;
+}
+

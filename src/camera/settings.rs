@@ -1,0 +1,172 @@
+//! The `[camera]` table of a scene, and the camera file that holds the same keys.
+
+use super::{Camera, Distortion, Lens, Pose};
+use crate::picture::Size;
+use crate::text::range::{coordinates, within};
+use crate::text::{Fault, TomlFile};
+use crate::{Error, Result};
+use glam::{DVec2, DVec3};
+use serde::Deserialize;
+use std::path::{Path, PathBuf};
+
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Model {
+    Standard,
+    Fisheye,
+}
+
+/// Keys given beside `file` replace the file's.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct CameraSettings {
+    /// The version of a camera file.
+    #[serde(rename = "format")]
+    _format: Option<u32>,
+    pub file: Option<PathBuf>,
+    pub position: Option<[f64; 3]>,
+    pub heading: Option<f64>,
+    pub tilt: Option<f64>,
+    pub roll: Option<f64>,
+    pub size: Option<[usize; 2]>,
+    /// Horizontal degrees; instead of `focal`.
+    pub fov: Option<f64>,
+    pub focal: Option<[f64; 2]>,
+    pub center: Option<[f64; 2]>,
+    pub model: Option<Model>,
+    pub distortion: Option<Vec<f64>>,
+}
+
+/// A checked camera that is not yet fitted to a picture.
+#[derive(Clone, Debug)]
+pub(crate) struct Calibration {
+    pub pose: Pose,
+    lens: Lens,
+    /// A bare field of view fits a picture of any shape.
+    any_shape: bool,
+}
+
+impl CameraSettings {
+    /// Reads the camera file, if there is one, and checks the whole. `scene` is the file that holds this table.
+    pub(crate) fn resolve(&self, scene: &TomlFile) -> Result<Calibration> {
+        let blame = |fault: Fault| scene.blame(fault.under("camera"));
+        self.check().map_err(blame)?;
+        let merged = match &self.file {
+            Some(file) => self.over(Self::read(&scene.folder().join(file))?),
+            None => self.clone(),
+        };
+        merged.calibration().map_err(blame)
+    }
+
+    fn read(path: &Path) -> Result<Self> {
+        let file = TomlFile::open(path)?;
+        file.check_format()?;
+        let settings: Self = file.read()?;
+        if settings.file.is_some() {
+            return Err(file.blame(Fault::new("file", "a camera file cannot name another; put its keys here")));
+        }
+        settings.check().map_err(|fault| file.blame(fault))?;
+        Ok(settings)
+    }
+
+    fn over(&self, file: Self) -> Self {
+        let own = self.clone();
+        let own_focal = own.fov.is_some() || own.focal.is_some();
+        Self {
+            position: own.position.or(file.position),
+            heading: own.heading.or(file.heading),
+            tilt: own.tilt.or(file.tilt),
+            roll: own.roll.or(file.roll),
+            size: own.size.or(file.size),
+            fov: if own_focal { own.fov } else { file.fov },
+            focal: if own_focal { own.focal } else { file.focal },
+            center: own.center.or(file.center),
+            model: own.model.or(file.model),
+            distortion: own.distortion.or(file.distortion),
+            ..file
+        }
+    }
+
+    fn check(&self) -> Result<(), Fault> {
+        coordinates("position", self.position.iter().flatten())?;
+        coordinates("center", self.center.iter().flatten())?;
+        coordinates("distortion", self.distortion.iter().flatten())?;
+        within("heading", self.heading.unwrap_or(0.0), -360.0..=360.0, "degrees")?;
+        within("tilt", self.tilt.unwrap_or(0.0), -90.0..=90.0, "degrees below the horizon")?;
+        within("roll", self.roll.unwrap_or(0.0), -360.0..=360.0, "degrees")?;
+        within("fov", self.fov.unwrap_or(60.0), 1.0..=175.0, "degrees")?;
+        self.focal.iter().flatten().try_for_each(|&focal| within("focal", focal, 10.0..=1e6, "pixels"))?;
+        if let Some([width, height]) = self.size {
+            Size::new(width, height).check().map_err(|message| Fault::new("size", message))?;
+        }
+        if self.fov.is_some() && self.focal.is_some() {
+            return Err(Fault::new("fov", "`fov` and `focal` say the same thing; keep one of them"));
+        }
+        Ok(())
+    }
+
+    fn distortion(&self) -> Result<Distortion, Fault> {
+        let given = self.distortion.as_deref().unwrap_or(&[0.0; 4]);
+        let padded = |index: usize| given.get(index).copied().unwrap_or(0.0);
+        match (self.model.unwrap_or(Model::Standard), given.len()) {
+            (Model::Standard, 4 | 5 | 8) => Ok(Distortion::Standard(std::array::from_fn(padded))),
+            (Model::Fisheye, 4) => Ok(Distortion::Fisheye(std::array::from_fn(padded))),
+            (Model::Standard, _) => Err(Fault::new("distortion", "give 4, 5 or 8 numbers: k1 k2 p1 p2 k3 k4 k5 k6")),
+            (Model::Fisheye, _) => Err(Fault::new("distortion", "a fisheye lens has 4 numbers: k1 k2 k3 k4")),
+        }
+    }
+
+    fn lens(&self) -> Result<Lens, Fault> {
+        let size = match self.size {
+            Some([width, height]) => Size::new(width, height),
+            None if self.focal.is_none() && self.center.is_none() => Size::new(1280, 720),
+            None => return Err(Fault::new("", "`focal` and `center` are in pixels; add size = [width, height]")),
+        };
+        let distortion = self.distortion()?;
+        let focal = match (self.focal, self.fov, distortion) {
+            (Some(focal), ..) => DVec2::from(focal),
+            (None, Some(fov), Distortion::Fisheye(_)) => DVec2::splat(size.width as f64 / fov.to_radians()),
+            (None, Some(fov), _) => Lens::from_fov(size, fov).focal(),
+            (None, None, _) => {
+                return Err(Fault::new("", "the lens is missing; add fov = 60.0, or `size` and `focal`"));
+            }
+        };
+        Ok(Lens::new(size, focal, self.center.map_or(Lens::middle(size), DVec2::from), distortion))
+    }
+
+    fn calibration(&self) -> Result<Calibration, Fault> {
+        let missing = |what: &str| Fault::new("", format!("the camera's pose is missing; add {what}"));
+        let pose = Pose {
+            position: DVec3::from(self.position.ok_or_else(|| missing("position = [x, y, height]"))?),
+            heading: self.heading.unwrap_or(0.0),
+            tilt: self.tilt.ok_or_else(|| missing("`tilt`, in degrees below the horizon"))?,
+            roll: self.roll.unwrap_or(0.0),
+        };
+        Ok(Calibration { pose, lens: self.lens()?, any_shape: self.size.is_none() })
+    }
+}
+
+impl Calibration {
+    /// The size that the camera was calibrated at, if it has one.
+    pub(crate) fn size(&self) -> Option<Size> {
+        (!self.any_shape).then_some(self.lens.size())
+    }
+
+    /// The camera for pictures of a size. `scene` is named in the error.
+    pub(crate) fn fit(&self, size: Size, scene: &Path) -> Result<Camera> {
+        let lens = if self.any_shape {
+            let focal = self.lens.focal() * size.width as f64 / self.lens.size().width as f64;
+            Lens::new(size, focal, Lens::middle(size), self.lens.distortion())
+        } else {
+            self.lens.scaled(size).ok_or_else(|| {
+                let message = format!(
+                    "the camera is calibrated for {}, but the picture is {size}, another aspect ratio; \
+                     use footage from that camera mode, or calibrate for this one",
+                    self.lens.size()
+                );
+                Error::file(scene, message)
+            })?
+        };
+        Ok(Camera::new(lens, self.pose))
+    }
+}

@@ -1,0 +1,93 @@
+//! The command line: one file for each command.
+
+mod check;
+mod console;
+mod doctor;
+mod init;
+mod locate;
+mod render;
+mod segment;
+
+use crate::{Error, Result, Scene};
+use clap::{Args, Parser, Subcommand};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+/// Shows the pipes under a street in a fixed camera's video.
+#[derive(Parser)]
+#[command(name = "groundglass", version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Log each stage with its time
+    #[arg(long, short, global = true)]
+    verbose: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Render a scene on a video, a photo or an image sequence
+    Render(render::Arguments),
+    /// Write what moves in a video as a grey video
+    Segment(segment::Arguments),
+    /// Find the pixel of a place, or the place on the ground at a pixel
+    Locate(locate::Arguments),
+    /// Read a scene, say what it holds and warn of likely mistakes
+    Check(check::Arguments),
+    /// Write a commented starter scene
+    Init(init::Arguments),
+    /// Print the graphics adapter, FFmpeg's version and its encoders
+    Doctor,
+}
+
+#[derive(Args)]
+struct Overrides {
+    /// Override a key of the scene, such as cutaway.kind=section; may be repeated
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+}
+
+#[derive(Args)]
+struct SceneFile {
+    /// The scene file
+    scene: PathBuf,
+    #[command(flatten)]
+    overrides: Overrides,
+}
+
+impl SceneFile {
+    fn open(&self) -> Result<Scene> {
+        Scene::open(&self.scene, &self.overrides.set)
+    }
+}
+
+/// How a command ended, in order of gravity. The number is the exit status.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Status {
+    Done = 0,
+    Failed = 1,
+    BadInput = 2,
+}
+
+impl Status {
+    /// Tells the user of an error.
+    fn of(error: &Error) -> Self {
+        console::note(format_args!("error: {error}"));
+        if matches!(error, Error::Input { .. }) { Self::BadInput } else { Self::Failed }
+    }
+}
+
+/// Runs the command that the process was started with.
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    console::start(cli.verbose);
+    let outcome = match cli.command {
+        Command::Render(arguments) => render::run(&arguments),
+        Command::Segment(arguments) => segment::run(&arguments),
+        Command::Locate(arguments) => locate::run(&arguments),
+        Command::Check(arguments) => check::run(&arguments),
+        Command::Init(arguments) => init::run(&arguments),
+        Command::Doctor => doctor::run(),
+    };
+    ExitCode::from(outcome.unwrap_or_else(|error| Status::of(&error)) as u8)
+}

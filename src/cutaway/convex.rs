@@ -1,0 +1,265 @@
+//! Convex polygons and solids: clipping, hulls, and the surface of a union.
+
+use crate::site::Vertex;
+use glam::{DVec2, DVec3};
+
+/// The points with `normal · p <= offset`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct HalfSpace {
+    pub normal: DVec3,
+    pub offset: f64,
+}
+
+impl HalfSpace {
+    pub fn through(point: DVec3, normal: DVec3) -> Self {
+        Self { normal, offset: normal.dot(point) }
+    }
+
+    /// Positive outside.
+    pub fn distance(&self, point: DVec3) -> f64 {
+        self.normal.dot(point) - self.offset
+    }
+
+    /// The stretch of the segment from `a` to `b`, as fractions, that is within `slack` of all of `sides`.
+    pub fn span(sides: &[Self], a: DVec3, b: DVec3, slack: f64) -> Option<(f64, f64)> {
+        let (mut from, mut to) = (0.0_f64, 1.0_f64);
+        for side in sides {
+            let (first, last) = (side.distance(a) - slack, side.distance(b) - slack);
+            match (first > 0.0, last > 0.0) {
+                (true, true) => return None,
+                (true, false) => from = from.max(first / (first - last)),
+                (false, true) => to = to.min(first / (first - last)),
+                (false, false) => {}
+            }
+        }
+        (from < to).then_some((from, to))
+    }
+}
+
+/// A corner of a polygon that can be cut.
+pub(super) trait Corner: Copy {
+    fn position(&self) -> DVec3;
+    fn toward(&self, other: &Self, fraction: f64) -> Self;
+}
+
+impl Corner for DVec3 {
+    fn position(&self) -> DVec3 {
+        *self
+    }
+
+    fn toward(&self, other: &Self, fraction: f64) -> Self {
+        self.lerp(*other, fraction)
+    }
+}
+
+impl Corner for Vertex {
+    fn position(&self) -> DVec3 {
+        self.position
+    }
+
+    fn toward(&self, other: &Self, fraction: f64) -> Self {
+        Self {
+            position: self.position.lerp(other.position, fraction),
+            normal: self.normal.lerp(other.normal, fraction as f32),
+            color: self.color.lerp(other.color, fraction as f32),
+            uv: self.uv.lerp(other.uv, fraction as f32),
+        }
+    }
+}
+
+/// The part of a convex polygon where `distance` is not positive (Sutherland and Hodgman).
+pub(super) fn clip<C: Corner>(polygon: &[C], distance: impl Fn(DVec3) -> f64) -> Vec<C> {
+    let mut kept = Vec::with_capacity(polygon.len() + 1);
+    for (a, b) in polygon.iter().zip(polygon.iter().cycle().skip(1)) {
+        let (first, last) = (distance(a.position()), distance(b.position()));
+        if first <= 0.0 {
+            kept.push(*a);
+        }
+        // Always from the inner end, so that two polygons cut a shared edge at the very same point.
+        if first < 0.0 && last > 0.0 {
+            kept.push(a.toward(b, first / (first - last)));
+        } else if first > 0.0 && last < 0.0 {
+            kept.push(b.toward(a, last / (last - first)));
+        }
+    }
+    if kept.len() < 3 { Vec::new() } else { kept }
+}
+
+/// The part of a convex polygon that is inside all of `sides`.
+pub(super) fn clip_all<C: Corner>(polygon: &[C], sides: &[HalfSpace]) -> Vec<C> {
+    sides.iter().fold(polygon.to_vec(), |polygon, side| clip(&polygon, |point| side.distance(point)))
+}
+
+pub(super) fn fan<C: Copy>(polygon: &[C]) -> impl Iterator<Item = [C; 3]> + '_ {
+    polygon.windows(2).skip(1).map(|edge| [polygon[0], edge[0], edge[1]])
+}
+
+/// The convex hull in plan, anticlockwise (Andrew's monotone chain).
+fn hull(mut points: Vec<DVec3>) -> Vec<DVec3> {
+    points.sort_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
+    let mut ring = Vec::new();
+    for _ in 0..2 {
+        let mut chain: Vec<DVec3> = Vec::new();
+        for &point in &points {
+            while matches!(chain[..], [.., a, b] if (b - a).truncate().perp_dot((point - a).truncate()) <= 1e-9) {
+                chain.pop();
+            }
+            chain.push(point);
+        }
+        chain.pop();
+        ring.append(&mut chain);
+        points.reverse();
+    }
+    ring
+}
+
+/// A convex hole in the ground z = 0.
+#[derive(Debug)]
+pub(super) struct Pit {
+    /// Its walls and floor.
+    faces: Vec<(HalfSpace, Vec<DVec3>)>,
+    pub rim: Vec<DVec3>,
+    bounds: (DVec2, DVec2),
+}
+
+impl Pit {
+    /// The hull of points on a plane floor and of points on the ground that surround them.
+    pub fn new(floor: Vec<DVec3>, rim: Vec<DVec3>) -> Option<Self> {
+        let (floor, rim) = (hull(floor), hull(rim));
+        if floor.len() < 3 || rim.len() < 3 {
+            return None;
+        }
+        let edges = |ring: &[DVec3]| -> Vec<(DVec3, DVec3)> {
+            ring.iter().copied().zip(ring.iter().copied().cycle().skip(1)).collect()
+        };
+        let up =
+            edges(&floor).iter().map(|(a, b)| (*a - floor[0]).cross(*b - floor[0])).sum::<DVec3>().try_normalize()?;
+        let mut sides = vec![HalfSpace::through(floor[0], -up)];
+        // Each wall holds an edge of one ring and touches the other ring.
+        for (ring, other, sign) in [(&rim, &floor, -1.0), (&floor, &rim, 1.0)] {
+            for (a, b) in edges(ring) {
+                let planes = other
+                    .iter()
+                    .filter_map(|&c| Some(HalfSpace::through(a, (b - a).cross(c - a).try_normalize()? * sign)));
+                let mut walls =
+                    planes.filter(|side| floor.iter().chain(&rim).all(|&point| side.distance(point) < 1e-6));
+                let known = |wall: &HalfSpace| sides.iter().any(|side| side.normal.dot(wall.normal) > 1.0 - 1e-9);
+                if let Some(wall) = walls.next().filter(|wall| !known(wall)) {
+                    sides.push(wall);
+                }
+            }
+        }
+        let face = |side: &HalfSpace| {
+            let mut corners: Vec<DVec3> =
+                floor.iter().chain(&rim).copied().filter(|&point| side.distance(point).abs() < 1e-5).collect();
+            let middle = corners.iter().sum::<DVec3>() / corners.len() as f64;
+            let (u, v) = side.normal.any_orthonormal_pair();
+            let angle = |point: &DVec3| (*point - middle).dot(v).atan2((*point - middle).dot(u));
+            corners.sort_by(|a, b| angle(a).total_cmp(&angle(b)));
+            (*side, corners)
+        };
+        let bounds = rim.iter().fold((DVec2::MAX, DVec2::MIN), |(low, high), point| {
+            (low.min(point.truncate()), high.max(point.truncate()))
+        });
+        Some(Self { faces: sides.iter().map(face).collect(), rim, bounds })
+    }
+
+    /// What is left of a face of another pit outside this one. The pieces overlap by `lap`, which closes the
+    /// cracks that their T-junctions would leave. Where the faces coincide, the other's stays if it `wins`.
+    fn subtract(&self, polygon: Vec<DVec3>, normal: DVec3, wins: bool, lap: f64) -> Vec<Vec<DVec3>> {
+        let (mut inside, mut cuts) = (polygon.clone(), Vec::new());
+        for (side, _) in &self.faces {
+            let coincident = polygon.iter().all(|&point| side.distance(point).abs() < 1e-5);
+            if coincident && wins && side.normal.dot(normal) > 0.0 {
+                return vec![polygon];
+            }
+            if !coincident && inside.iter().any(|&point| side.distance(point) > 1e-7) {
+                inside = clip(&inside, |point| side.distance(point));
+                cuts.push(side);
+            }
+            if inside.is_empty() {
+                return vec![polygon];
+            }
+        }
+        let (mut rest, mut outside) = (polygon, Vec::new());
+        for side in cuts {
+            // Only a face at the same angle or beyond hides the overlap, so it is scaled to stay `lap` wide.
+            let lap = lap * side.normal.cross(normal).length();
+            if rest.iter().any(|&point| side.distance(point) > lap * 1.01 + 1e-7) {
+                outside.push(clip(&rest, |point| -side.distance(point) - lap));
+            }
+            rest = clip(&rest, |point| side.distance(point));
+        }
+        outside
+    }
+}
+
+/// The walls and floors of the union of pits, each with its normal into the hole.
+pub(super) fn union_surface(pits: &[Pit], lap: impl Fn(DVec3) -> f64) -> Vec<(DVec3, Vec<DVec3>)> {
+    let mut surface = Vec::new();
+    for (index, pit) in pits.iter().enumerate() {
+        let touches =
+            |other: &Pit| other.bounds.0.cmple(pit.bounds.1).all() && pit.bounds.0.cmple(other.bounds.1).all();
+        let others: Vec<(usize, &Pit)> =
+            pits.iter().enumerate().filter(|&(number, other)| number != index && touches(other)).collect();
+        for (side, face) in &pit.faces {
+            let lap = face.iter().map(|&point| lap(point)).fold(f64::MAX, f64::min);
+            let pieces = others.iter().fold(vec![face.clone()], |pieces, &(number, other)| {
+                pieces.into_iter().flat_map(|piece| other.subtract(piece, side.normal, index < number, lap)).collect()
+            });
+            surface.extend(pieces.into_iter().map(|piece| (-side.normal, piece)));
+        }
+    }
+    surface
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn rectangle(center: DVec2, half: DVec2, angle: f64, z: f64) -> Vec<DVec3> {
+        let corners = [(1.0, 1.0), (-1.0, 1.0), (-1.0, -1.0), (1.0, -1.0)];
+        corners.map(|corner| (center + DVec2::from_angle(angle).rotate(half * DVec2::from(corner))).extend(z)).to_vec()
+    }
+
+    /// Seen from above, the surface must cover each point once, at the depth of the deepest trapezoid there.
+    #[test]
+    fn no_wall_stands_inside_a_union_of_trenches() {
+        let mut random = fastrand::Rng::with_seed(7);
+        for _ in 0..40 {
+            let mut between = |low: f64, high: f64| low + random.f64() * (high - low);
+            let trenches: Vec<_> = (0..4)
+                .map(|_| {
+                    let center = DVec2::new(between(-1.0, 1.0), between(-1.0, 1.0));
+                    (center, DVec2::new(between(1.0, 3.0), 0.4), between(0.0, 3.0), between(2.0, 4.0).floor() / 2.0)
+                })
+                .collect();
+            let pit = |&(center, half, angle, depth): &(DVec2, DVec2, f64, f64)| {
+                Pit::new(rectangle(center, half, angle, -depth), rectangle(center, half + 0.5 * depth, angle, 0.0))
+                    .unwrap()
+            };
+            let surface = union_surface(&trenches.iter().map(pit).collect::<Vec<_>>(), |_| 0.0);
+            for _ in 0..100 {
+                let at = DVec2::new(between(-3.0, 3.0), between(-3.0, 3.0));
+                let depth = |&(center, half, angle, depth): &(DVec2, DVec2, f64, f64)| {
+                    depth - (DVec2::from_angle(-angle).rotate(at - center).abs() - half).max_element().max(0.0) / 0.5
+                };
+                let deepest = trenches.iter().map(depth).fold(0.0, f64::max);
+                let over = surface.iter().filter(|(_, face)| {
+                    let turns = || {
+                        face.iter()
+                            .zip(face.iter().cycle().skip(1))
+                            .map(|(a, b)| (*b - *a).truncate().perp_dot(at - a.truncate()))
+                    };
+                    turns().any(|turn| turn.abs() > 1e-9)
+                        && (turns().all(|turn| turn >= -1e-12) || turns().all(|turn| turn <= 1e-12))
+                });
+                let depths: Vec<f64> = over
+                    .map(|(normal, face)| normal.truncate().dot(at - face[0].truncate()) / normal.z - face[0].z)
+                    .collect();
+                assert_eq!(depths.len(), usize::from(deepest > 0.0), "{depths:?} against {deepest}");
+                assert!(depths.iter().all(|depth| (depth - deepest).abs() < 1e-6));
+            }
+        }
+    }
+}

@@ -1,0 +1,269 @@
+//! Drawing the geometry into layers, supersampled, one block of the picture at a time.
+
+use super::screen::{Projected, Screen};
+use super::{Geometry, LookSettings, Shading, Triangle, light};
+use crate::Result;
+use crate::gpu::{Canvas, Draw, Gpu, Mesh, Shader, Texels, Texture, shader};
+use crate::picture::{Rect, Size};
+use crate::site::{Ground, Part};
+use glam::{DMat4, DVec2, DVec3};
+
+const SURFACE: Shader = shader!("cutaway/soil", "cutaway/surface");
+const RESOLVE: Shader = shader!("cutaway/resolve");
+
+/// The side of a block in samples, which bounds the memory whatever the picture's size.
+const BLOCK: usize = 768;
+const SHADOW_MAP: Size = Size::new(1024, 1024);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Quality {
+    /// One sample a pixel, for feedback while something is dragged.
+    Coarse,
+    Full,
+}
+
+/// The rendered cutaway, over one region of the picture.
+pub(crate) struct Layers {
+    pub region: Rect,
+    /// O_shading, and 1 - O_edge as alpha.
+    pub shading: Texture,
+    /// Main focus, second focus, the share that must not be feathered away, and the share that is pipe.
+    pub focus: Texture,
+}
+
+/// Triangles ready for the device.
+struct Batch {
+    triangles: Vec<[Projected; 3]>,
+    mesh: Mesh,
+    texture: Option<Texture>,
+}
+
+struct Batches {
+    cut: Batch,
+    opening: Option<Batch>,
+    objects: Vec<Batch>,
+    ghosts: Option<Vec<Batch>>,
+}
+
+impl Batches {
+    fn new(gpu: &Gpu, geometry: &Geometry, screen: &Screen, ground: &Ground) -> Self {
+        let eye = screen.camera.pose().position;
+        let batch = |triangles: &[Triangle]| {
+            let triangles = screen.project(triangles);
+            let pack = |&Projected { vertex, pixel, distance }: &Projected| {
+                [
+                    [pixel.x as f32 + 0.5, pixel.y as f32 + 0.5, distance as f32, ground.depth(vertex.position) as f32],
+                    (vertex.position - eye).as_vec3().extend(vertex.uv.x).to_array(),
+                    vertex.normal.extend(vertex.uv.y).to_array(),
+                    vertex.color.extend(0.0).to_array(),
+                ]
+            };
+            let vertices: Vec<_> = triangles.iter().flatten().map(pack).collect();
+            Batch { triangles, mesh: gpu.mesh(&vertices), texture: None }
+        };
+        let parts = |parts: &Vec<Part>| -> Vec<Batch> {
+            let upload = |image: &image::RgbaImage| {
+                gpu.upload(Size::new(image.width() as usize, image.height() as usize), Texels::Bytes, image.as_raw())
+            };
+            parts
+                .iter()
+                .map(|part| Batch { texture: part.texture.as_deref().map(upload), ..batch(&part.triangles) })
+                .collect()
+        };
+        Self {
+            cut: batch(&geometry.cut),
+            opening: geometry.opening.as_deref().map(batch),
+            objects: parts(&geometry.objects),
+            ghosts: geometry.ghosts.as_ref().map(parts),
+        }
+    }
+
+    /// The pixels that each triangle may touch, of all that can show.
+    fn extents(&self, size: Size) -> Vec<Rect> {
+        let batches =
+            self.objects.iter().chain(self.ghosts.iter().flatten()).chain([self.opening.as_ref().unwrap_or(&self.cut)]);
+        let extent = |[a, b, c]: &[Projected; 3]| {
+            let low = a.pixel.min(b.pixel).min(c.pixel).max(DVec2::ZERO);
+            let high = (a.pixel.max(b.pixel).max(c.pixel) + 1.5).min(DVec2::new(size.width as f64, size.height as f64));
+            let rect =
+                Rect { left: low.x as usize, top: low.y as usize, right: high.x as usize, bottom: high.y as usize };
+            (rect.left < rect.right && rect.top < rect.bottom).then_some(rect)
+        };
+        batches.flat_map(|batch| &batch.triangles).filter_map(extent).collect()
+    }
+}
+
+/// `Params` of `surface.wgsl`.
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+struct SurfaceParams {
+    sun_space: [f32; 16],
+    sky_space: [f32; 16],
+    window: [f32; 4],
+    sun: [f32; 3],
+    toon: f32,
+    eye: [f32; 3],
+    pixel_angle: f32,
+    height_lines: f32,
+    scale: f32,
+    textured: f32,
+    all_open: f32,
+}
+const _: () = assert!(size_of::<SurfaceParams>() == 192);
+
+impl SurfaceParams {
+    fn numbers(&self) -> &[f32] {
+        bytemuck::cast_slice(std::slice::from_ref(self))
+    }
+}
+
+fn surface<'a>(
+    entries: (&'static str, &'static str),
+    batch: &'a Batch,
+    params: &'a SurfaceParams,
+    inputs: &'a [&'a Texture],
+) -> Draw<'a> {
+    Draw { shader: SURFACE, entries, mesh: &batch.mesh, params: params.numbers(), inputs }
+}
+
+pub(super) fn draw(
+    gpu: &Gpu,
+    geometry: &Geometry,
+    screen: &Screen,
+    ground: &Ground,
+    look: &LookSettings,
+    margin: usize,
+    quality: Quality,
+) -> Result<Option<Layers>> {
+    let (camera, size) = (screen.camera, screen.camera.lens().size());
+    let batches = Batches::new(gpu, geometry, screen, ground);
+    let extents = batches.extents(size);
+    let Some(bounds) = extents.iter().copied().reduce(Rect::union) else { return Ok(None) };
+    let region = bounds.grown(margin, 16, size);
+
+    let eye = camera.pose().position;
+    let lit = batches.objects.iter().chain([&batches.cut]).flat_map(|batch| batch.triangles.iter().flatten());
+    let lit: Vec<DVec3> = lit.map(|corner| corner.vertex.position - eye).collect();
+    let space = |toward: DVec3| {
+        if lit.is_empty() { DMat4::IDENTITY } else { light::shadow_space(toward, camera, &lit) }
+            .as_mat4()
+            .to_cols_array()
+    };
+    let scale = size.scale().max(0.75);
+    let params = SurfaceParams {
+        sun_space: space(light::sun(camera)),
+        sky_space: space(DVec3::Z),
+        window: [0.0; 4],
+        sun: light::sun(camera).as_vec3().to_array(),
+        toon: f32::from(look.shading == Shading::Npr),
+        eye: eye.as_vec3().to_array(),
+        pixel_angle: scale / camera.lens().focal().y as f32,
+        height_lines: look.height_lines as f32,
+        scale,
+        textured: 0.0,
+        all_open: f32::from(batches.opening.is_none()),
+    };
+    let samples = match quality {
+        Quality::Coarse => 1,
+        Quality::Full if size.scale() <= 1.0 => 3,
+        Quality::Full => 2,
+    };
+    let painter = Painter { gpu, batches: &batches, shadows: shadow_maps(gpu, &batches, &params), params, samples };
+    let layers = Layers {
+        region,
+        shading: gpu.texture(region.size(), Texels::Bytes),
+        focus: gpu.texture(region.size(), Texels::Bytes),
+    };
+    gpu.draw(&[&layers.shading, &layers.focus], true, &[]);
+    painter.paint(&layers, &extents)?;
+    drop(painter);
+    gpu.trim();
+    Ok(Some(layers))
+}
+
+/// The height of the first thing that the sun meets, and the same for light from straight above.
+fn shadow_maps(gpu: &Gpu, batches: &Batches, params: &SurfaceParams) -> [Texture; 2] {
+    let sky = SurfaceParams { sun_space: params.sky_space, ..*params };
+    [(params, Some(&batches.cut)), (&sky, None)].map(|(params, walls)| {
+        let objects = batches.objects.iter().map(|batch| surface(("from_light", "object_height"), batch, params, &[]));
+        let draws: Vec<Draw> =
+            objects.chain(walls.map(|batch| surface(("from_light", "wall_height"), batch, params, &[]))).collect();
+        let map = gpu.texture(SHADOW_MAP, Texels::Halves);
+        gpu.draw(&[&map, &gpu.texture(SHADOW_MAP, Texels::Depth)], true, &draws);
+        map
+    })
+}
+
+struct Painter<'a> {
+    gpu: &'a Gpu,
+    batches: &'a Batches,
+    shadows: [Texture; 2],
+    params: SurfaceParams,
+    /// Samples along each side of a pixel.
+    samples: usize,
+}
+
+impl Painter<'_> {
+    fn paint(&self, layers: &Layers, extents: &[Rect]) -> Result<()> {
+        let region = layers.region;
+        let line = ((if self.params.toon > 0.0 { 1.0 } else { 0.7 }) * self.params.scale * self.samples as f32)
+            .round()
+            .max(1.0);
+        // Lines look at their neighbours, so each block is drawn with an apron.
+        let apron = (line as usize).div_ceil(self.samples) + 1;
+        let side = BLOCK / self.samples - 2 * apron;
+        let blocks = region.size().reduced(side);
+        for (row, column) in (0..blocks.height).flat_map(|row| (0..blocks.width).map(move |column| (row, column))) {
+            let block = Rect::block(column, row, side, region.size());
+            let [left, top] = [region.left + block.left, region.top + block.top].map(|edge| edge as f32 - apron as f32);
+            let span = (side + 2 * apron) as f32;
+            let touches = |rect: &Rect| {
+                rect.right as f32 > left
+                    && (rect.left as f32) < left + span
+                    && rect.bottom as f32 > top
+                    && (rect.top as f32) < top + span
+            };
+            if !extents.iter().any(touches) {
+                continue;
+            }
+            let drawn = self.draw_block(&SurfaceParams { window: [left, top, span, span], ..self.params });
+            let origin = [block.left, block.top].map(|edge| edge as f32 - apron as f32);
+            let params = [origin[0], origin[1], self.samples as f32, line, self.params.toon, self.params.all_open];
+            let canvas = Canvas::new(self.gpu, region.size(), &[block]);
+            self.gpu.draw(
+                &[&layers.shading, &layers.focus],
+                false,
+                &[canvas.pass(RESOLVE, "resolve", &params, &drawn.each_ref())],
+            );
+        }
+        self.gpu.finish()
+    }
+
+    /// Colour and shape of what is seen outright, then the same of the ghosts.
+    fn draw_block(&self, params: &SurfaceParams) -> [Texture; 4] {
+        let (gpu, batches) = (self.gpu, self.batches);
+        let target = |texels: Texels| gpu.texture(Size::new(BLOCK, BLOCK), texels);
+        let (opening, depth) = (target(Texels::Byte), target(Texels::Depth));
+        let open: Vec<Draw> =
+            batches.opening.iter().map(|batch| surface(("from_camera", "open"), batch, params, &[])).collect();
+        gpu.draw(&[&opening], true, &open);
+
+        let textured = SurfaceParams { textured: 1.0, ..*params };
+        let shared = [&self.shadows[0], &self.shadows[1], &opening];
+        let layer = |entry: &'static str, objects: &[Batch], cut: Option<&Batch>| {
+            let inputs: Vec<Vec<&Texture>> =
+                objects.iter().map(|batch| shared.into_iter().chain(&batch.texture).collect()).collect();
+            let objects = objects.iter().zip(&inputs).map(|(batch, inputs)| {
+                surface(("from_camera", entry), batch, if batch.texture.is_some() { &textured } else { params }, inputs)
+            });
+            let draws: Vec<Draw> =
+                objects.chain(cut.map(|batch| surface(("from_camera", "cut"), batch, params, &shared))).collect();
+            let (color, shape) = (target(Texels::Bytes), target(Texels::Halves));
+            gpu.draw(&[&color, &shape, &depth], true, &draws);
+            (color, shape)
+        };
+        let solid = layer("object", &batches.objects, Some(&batches.cut));
+        let ghost = layer("ghost", batches.ghosts.as_ref().unwrap_or(&batches.objects), None);
+        [solid.0, solid.1, ghost.0, ghost.1]
+    }
+}

@@ -1,0 +1,13 @@
+//! Image filters on the graphics device, built from one Gaussian, one flow texture and one streamline walker.
+//!
+//! A *picture* is a texture of display RGB with its luma in alpha. Lengths are in its own pixels.
+
+mod fdog;
+mod flow;
+mod picture;
+mod smooth;
+
+pub(crate) use fdog::fdog;
+pub(crate) use flow::etf;
+pub(crate) use picture::{Planes, reduce};
+pub(crate) use smooth::{bilateral, gaussian};

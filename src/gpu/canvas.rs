@@ -1,0 +1,125 @@
+//! Running filter passes over only those tiles of a picture that need them.
+
+use super::{Draw, Gpu, Mesh, Shader, Texels, Texture};
+use crate::picture::{Plane, Rect, Size};
+
+/// The side of a tile, in the pixels of the picture that the filters work on.
+pub(crate) const TILE: usize = 16;
+
+/// A set of square tiles of a picture.
+#[derive(Clone)]
+pub(crate) struct Tiles {
+    size: Size,
+    side: usize,
+    chosen: Plane<u8>,
+}
+
+impl Tiles {
+    /// The tiles of `side` pixels for which `choose` holds.
+    pub(crate) fn choose(size: Size, side: usize, mut choose: impl FnMut(Rect) -> bool) -> Self {
+        let chosen = Plane::from_fn(size.reduced(side), |x, y| u8::from(choose(Rect::block(x, y, side, size))));
+        Self { size, side, chosen }
+    }
+
+    /// Whether the tile that holds the top-left corner of `rect` is in the set.
+    pub(crate) fn has(&self, rect: Rect) -> bool {
+        self.chosen.at(rect.left / self.side, rect.top / self.side) != 0
+    }
+
+    /// With the eight neighbours of each tile.
+    pub(crate) fn grown(&self) -> Self {
+        let near = |at: usize| at.saturating_sub(1)..at + 2;
+        let any = |x: usize, y: usize| near(y).any(|y| near(x).any(|x| self.chosen.at(x, y) != 0));
+        Self { chosen: Plane::from_fn(self.chosen.size(), |x, y| u8::from(any(x, y))), ..*self }
+    }
+
+    /// The same tiles on the picture reduced by `factor`, which divides their side.
+    pub(crate) fn reduced(&self, factor: usize) -> Self {
+        Self { size: self.size.reduced(factor), side: self.side / factor, chosen: self.chosen.clone() }
+    }
+
+    /// Rectangles that do not overlap and that hold the set with at least `apron` pixels round it.
+    pub(crate) fn covering(&self, apron: usize) -> Vec<Rect> {
+        const STEP: usize = 4;
+        let mut chosen = Plane::new(self.size.reduced(STEP));
+        for run in self.runs() {
+            let cells = run.grown(apron, STEP, self.size).subsampled((2, 2));
+            cells.rows().for_each(|y| chosen.row_mut(y)[cells.columns()].fill(1));
+        }
+        Self { size: self.size, side: STEP, chosen }.runs()
+    }
+
+    /// The set as rectangles, each a horizontal run of tiles.
+    pub(crate) fn runs(&self) -> Vec<Rect> {
+        let mut runs = Vec::new();
+        for y in 0..self.chosen.size().height {
+            let mut x = 0;
+            for run in self.chosen.row(y).chunk_by(|a, b| a == b) {
+                if run[0] != 0 {
+                    let tile = |x: usize| Rect::block(x, y, self.side, self.size);
+                    runs.push(tile(x).union(tile(x + run.len() - 1)));
+                }
+                x += run.len();
+            }
+        }
+        runs
+    }
+}
+
+/// A picture size, and the parts of it that passes draw. The rest of each result is zero.
+pub(crate) struct Canvas {
+    gpu: Gpu,
+    size: Size,
+    mesh: Mesh,
+}
+
+impl Canvas {
+    pub(crate) fn new(gpu: &Gpu, size: Size, parts: &[Rect]) -> Self {
+        let corner = |x: usize, y: usize| {
+            [[2.0 * x as f32 / size.width as f32 - 1.0, 1.0 - 2.0 * y as f32 / size.height as f32, 0.0, 1.0]]
+        };
+        let corners = |&Rect { left, top, right, bottom }: &Rect| {
+            [(left, top), (right, top), (left, bottom), (left, bottom), (right, top), (right, bottom)]
+                .map(|(x, y)| corner(x, y))
+        };
+        let vertices: Vec<_> = parts.iter().flat_map(corners).collect();
+        Self { gpu: gpu.clone(), size, mesh: gpu.mesh(&vertices) }
+    }
+
+    pub(crate) fn whole(gpu: &Gpu, size: Size) -> Self {
+        Self::new(gpu, size, &[Rect::whole(size)])
+    }
+
+    pub(crate) fn of_tiles(gpu: &Gpu, tiles: &Tiles) -> Self {
+        Self::new(gpu, tiles.size, &tiles.runs())
+    }
+
+    /// Runs a fragment shader into a new texture of half floats.
+    pub(crate) fn run(&self, shader: Shader, entry: &'static str, params: &[f32], inputs: &[&Texture]) -> Texture {
+        self.run_as(Texels::Halves, shader, entry, params, inputs)
+    }
+
+    pub(crate) fn run_as(
+        &self,
+        texels: Texels,
+        shader: Shader,
+        entry: &'static str,
+        params: &[f32],
+        inputs: &[&Texture],
+    ) -> Texture {
+        let target = self.gpu.texture(self.size, texels);
+        self.gpu.draw(&[&target], true, &[self.pass(shader, entry, params, inputs)]);
+        target
+    }
+
+    /// The draw call of a pass, for targets of the caller's own.
+    pub(crate) fn pass<'a>(
+        &'a self,
+        shader: Shader,
+        entry: &'static str,
+        params: &'a [f32],
+        inputs: &'a [&'a Texture],
+    ) -> Draw<'a> {
+        Draw { shader, entries: ("tiles", entry), mesh: &self.mesh, params, inputs }
+    }
+}

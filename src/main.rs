@@ -1,0 +1,5 @@
+//! The `groundglass` command.
+
+fn main() -> std::process::ExitCode {
+    groundglass::cli::main()
+}

@@ -1,0 +1,141 @@
+//! Things that stand still: a ghost goes at once, a person stays, a parked car joins the plate in time.
+//!
+//! A ghost is where something that is in the plate has left. Its outline is an edge in the plate and not in the
+//! frame; a real object's is the other way round.
+
+use super::background::Background;
+use super::blobs::{self, Blobs, Run};
+use super::grid::{self, Small};
+use super::shape::Shaper;
+use crate::picture::simd::{max, simd};
+use crate::picture::{Plane, Size};
+
+/// Seconds between looks.
+const PERIOD: f32 = 0.2;
+
+pub(super) struct Lingering {
+    /// The luma that each covered cell has settled on, and for how many seconds.
+    settled: Plane<f32>,
+    still: Plane<f32>,
+    /// For how many seconds each cell has been covered, still or not.
+    covered: Plane<f32>,
+    since_look: f32,
+    candidates: Plane<u8>,
+    absorbed: Plane<u8>,
+    blobs: Blobs,
+}
+
+impl Lingering {
+    pub fn new(size: Size) -> Self {
+        let floats = || Plane::new(size);
+        Self {
+            settled: floats(),
+            still: floats(),
+            covered: floats(),
+            since_look: 0.0,
+            candidates: Plane::new(size),
+            absorbed: Plane::new(size),
+            blobs: Blobs::default(),
+        }
+    }
+
+    /// The cells that should become part of the plate now, if any.
+    pub fn watch(
+        &mut self,
+        frame: &Small,
+        background: &Background,
+        shaper: &Shaper,
+        step: f32,
+        park_after: f32,
+    ) -> Option<&Plane<u8>> {
+        self.since_look += step;
+        if self.since_look < PERIOD {
+            return None;
+        }
+        let step = std::mem::take(&mut self.since_look);
+        let count = self.still.all().len();
+        let (seen, mask) = (&frame.0[0].all()[..count], &shaper.mask().all()[..count]);
+        let (settled, still, covered) = (
+            &mut self.settled.all_mut()[..count],
+            &mut self.still.all_mut()[..count],
+            &mut self.covered.all_mut()[..count],
+        );
+        let candidates = &mut self.candidates.all_mut()[..count];
+        let wait = p!("wait", 0.5);
+        simd! {
+            for cell in 0..count {
+                let (object, apart) = (mask[cell] != 0, seen[cell] - settled[cell]);
+                let same = object && apart.abs() < 10.0;
+                // Someone who passes in front sets the clock back a little, not to zero.
+                still[cell] = if same { still[cell] + step } else { max(still[cell] * if object { 0.97 } else { 0.7 } - 2.0 * step, 0.0) };
+                settled[cell] += apart * if same { 0.3 } else if still[cell] == 0.0 { 1.0 } else { 0.0 };
+                covered[cell] = max(covered[cell] + if object { step } else { -3.0 * step }, 0.0);
+                candidates[cell] = if (same && still[cell] > wait) || covered[cell] > 2.0 * park_after { 255 } else { 0 };
+            }
+        }
+        let parked = |blob: &[Run]| {
+            let area = blobs::area(blob) as f32;
+            blobs::sum(blob, &self.still) > 0.97 * park_after * area
+                || blobs::sum(blob, &self.covered) > 2.0 * park_after * area
+        };
+        let mut any = false;
+        self.absorbed.all_mut().fill(0);
+        for blob in self.blobs.find(&self.candidates, 255) {
+            if parked(blob) || is_ghost(blob, frame, background.expected(), shaper.mask()) {
+                blobs::paint(blob, &mut self.absorbed, 255);
+                any = true;
+            }
+        }
+        any.then(|| self.with_rim())
+    }
+
+    /// The cells where a single frame shows that the plate holds something that is not street.
+    pub fn ghosts(&mut self, frame: &Small, background: &Background, shaper: &Shaper) -> &Plane<u8> {
+        self.absorbed.all_mut().fill(0);
+        for blob in self
+            .blobs
+            .find(shaper.mask(), 255)
+            .filter(|blob| is_ghost(blob, frame, background.expected(), shaper.mask()))
+        {
+            blobs::paint(blob, &mut self.absorbed, 255);
+        }
+        self.with_rim()
+    }
+
+    fn with_rim(&mut self) -> &Plane<u8> {
+        grid::dilate(&self.absorbed, &mut self.candidates);
+        grid::dilate(&self.candidates, &mut self.absorbed);
+        &self.absorbed
+    }
+}
+
+/// Compares the edges of the frame and of the plate across a blob's outline, where that borders on the street.
+fn is_ghost(blob: &[Run], frame: &Small, plate: &Small, mask: &Plane<u8>) -> bool {
+    let size = mask.size();
+    let (mut in_frame, mut in_plate, mut outline) = (0.0, 0.0, 0);
+    for (x, y) in blob.iter().flat_map(|run| run.columns.clone().map(|x| (x, run.row))) {
+        for (across, down) in [(1, 0), (-1, 0), (0, 1), (0, -1)] {
+            let at = |steps: isize| {
+                (
+                    x.saturating_add_signed(across * steps).min(size.width - 1),
+                    y.saturating_add_signed(down * steps).min(size.height - 1),
+                )
+            };
+            let (next, outside, inside) = (at(1), at(2), at(-1));
+            if mask.at(next.0, next.1) == 0 && mask.at(outside.0, outside.1) == 0 {
+                let edge = |small: &Small| {
+                    small
+                        .0
+                        .iter()
+                        .map(|plane| (plane.at(outside.0, outside.1) - plane.at(inside.0, inside.1)).abs())
+                        .sum::<f32>()
+                        .min(60.0)
+                };
+                (in_frame, in_plate, outline) = (in_frame + edge(frame), in_plate + edge(plate), outline + 1);
+            }
+        }
+    }
+    // A still patch on the side of something large has too little outline to judge by.
+    outline as f32 > (p!("gout", 2.0) * (blobs::area(blob) as f32).sqrt()).max(8.0)
+        && in_plate > p!("ghost", 1.3) * in_frame
+}

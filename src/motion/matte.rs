@@ -1,0 +1,153 @@
+//! The soft matte at full size.
+//!
+//! Inside an object it is 1. In a band round the mask's outline, a pixel's share of the object is how far it
+//! has moved from the plate, over how far the object beside it has. So the matte follows the real outline.
+
+use super::grid;
+use crate::picture::simd::{byte, clamp, max, min, simd};
+use crate::picture::{Frame, Plane, Rect, Size};
+use crossbeam_channel::{Receiver, Sender};
+use glam::Vec2;
+use std::sync::Arc;
+
+/// The moving objects of one frame, over the segmenter's region.
+pub(crate) struct Matte {
+    /// 255 on an object.
+    pub alpha: Plane<u8>,
+    pub plate: Arc<Frame>,
+    pool: Sender<Plane<u8>>,
+}
+
+impl Drop for Matte {
+    fn drop(&mut self) {
+        self.pool.try_send(std::mem::take(&mut self.alpha)).ok();
+    }
+}
+
+pub(super) struct Refiner {
+    size: Size,
+    factor: usize,
+    /// The mask, blurred: 255 well inside and 0 well outside.
+    inside: Plane<u8>,
+    /// How far the objects are from the plate, and the most of that nearby.
+    contrast: Plane<u8>,
+    nearby: Plane<u8>,
+    pool: (Sender<Plane<u8>>, Receiver<Plane<u8>>),
+}
+
+/// Differences from the plate up to this are noise.
+const NOISE: f32 = 4.0;
+
+impl Refiner {
+    pub fn new(size: Size, factor: usize) -> Self {
+        let cells = || Plane::new(size.reduced(factor));
+        Self { size, factor, inside: cells(), contrast: cells(), nearby: cells(), pool: crossbeam_channel::bounded(8) }
+    }
+
+    /// `mask` and `residual` are steadied; `shift` is where the frame lies against them, in pixels.
+    pub fn refine(
+        &mut self,
+        frame: &Frame,
+        region: Rect,
+        shift: Vec2,
+        mask: &Plane<u8>,
+        residual: &[Plane<u8>; 3],
+        plate: Arc<Frame>,
+    ) -> Matte {
+        let mut alpha = self.pool.1.try_recv().unwrap_or_else(|_| Plane::new(self.size));
+        alpha.all_mut().fill(0);
+        let [y, u, v] = residual.each_ref().map(Plane::all);
+        simd! {
+            grid::filter(mask, &mut self.inside, |a, b, c| ((u16::from(a) + 2 * u16::from(b) + u16::from(c)) / 4) as u8);
+            for ((((out, mask), y), u), v) in self.contrast.all_mut().iter_mut().zip(mask.all()).zip(y).zip(u).zip(v) {
+                *out = mask & y.abs_diff(128).saturating_add(u.abs_diff(128) / 2).saturating_add(v.abs_diff(128) / 2);
+            }
+        }
+        grid::dilate(&self.contrast, &mut self.nearby);
+        let shift = shift.round().as_ivec2();
+        let mut band = Band::default();
+        for row in 0..self.inside.size().height {
+            let mut left = 0;
+            for run in self.inside.row(row).chunk_by(|&a, &b| (a == 0, a == 255) == (b == 0, b == 255)) {
+                let cells = Rect::block(left, row, self.factor, self.size).union(Rect::block(
+                    left + run.len() - 1,
+                    row,
+                    self.factor,
+                    self.size,
+                ));
+                left += run.len();
+                // The same pixels in the frame, and in the plate again, cut to what both hold.
+                let moved = |rect: Rect, by: glam::IVec2| Rect {
+                    left: rect.left.saturating_add_signed(by.x as isize).min(self.size.width),
+                    right: rect.right.saturating_add_signed(by.x as isize).min(self.size.width),
+                    top: rect.top.saturating_add_signed(by.y as isize).min(self.size.height),
+                    bottom: rect.bottom.saturating_add_signed(by.y as isize).min(self.size.height),
+                };
+                let target = moved(cells, shift);
+                match run[0] {
+                    _ if target.size().area() == 0 => {}
+                    0 => {}
+                    255 => target.rows().for_each(|y| alpha.row_mut(y)[target.columns()].fill(255)),
+                    _ => self.outline(&mut band, (frame, region), (&plate, moved(target, -shift)), target, &mut alpha),
+                }
+            }
+        }
+        Matte { alpha, plate, pool: self.pool.0.clone() }
+    }
+
+    /// Fills `target`, a run of cells on an outline. `source` is the same place in the plate.
+    fn outline(
+        &self,
+        band: &mut Band,
+        (frame, region): (&Frame, Rect),
+        (plate, source): (&Frame, Rect),
+        target: Rect,
+        alpha: &mut Plane<u8>,
+    ) {
+        let (factor, width) = (self.factor as f32, target.size().width);
+        let on_grid = |pixel: usize| (pixel as f32 + 0.5) / factor - 0.5;
+        let row = source.top / self.factor;
+        // The grid's values along the rows above, here and below, for each column of pixels.
+        for (line, y) in band.inside.iter_mut().zip([row.saturating_sub(1), row, row + 1]) {
+            line.clear();
+            line.extend(source.columns().map(|x| self.inside.sample_row(on_grid(x), y) / 255.0));
+        }
+        band.weight.clear();
+        band.weight.extend(source.columns().map(|x| {
+            let contrast = f32::from(self.nearby.at(x / self.factor, row));
+            (1.0 / max(p!("mc", 0.8) * contrast - NOISE, 1.0), clamp((contrast - 12.0) / 16.0, 0.0, 1.0))
+        }));
+        let (across, down) = frame.format.chroma.shift(1);
+        let (m0, m1) = (p!("m0", 0.62), p!("m1", 4.0));
+        for (y, plate_y) in target.rows().zip(source.rows()) {
+            let (frame_x, frame_y, lean) = (region.left + target.left, region.top + y, on_grid(plate_y) - row as f32);
+            let (seen, street) = (
+                &frame.planes[0].row(frame_y)[frame_x..][..width],
+                &plate.planes[0].row(plate_y)[source.left..][..width],
+            );
+            let colours = [1, 2]
+                .map(|index| (frame.planes[index].row(frame_y >> down), plate.planes[index].row(plate_y >> down)));
+            let (own, other) = (&band.inside[1][..width], &band.inside[if lean < 0.0 { 0 } else { 2 }][..width]);
+            for (x, out) in alpha.row_mut(y)[target.columns()].iter_mut().enumerate() {
+                let inside = own[x] + (other[x] - own[x]) * lean.abs();
+                let colour = |(seen, street): (&[u8], &[u8])| {
+                    u16::from(seen[(frame_x + x) >> across].abs_diff(street[(source.left + x) >> across]))
+                };
+                let moved = f32::from(u16::from(seen[x].abs_diff(street[x])) + colour(colours[0]) + colour(colours[1]));
+                let (weight, trust) = band.weight[x];
+                // Where the object looks like the street, only the mask can say where it ends.
+                let (by_colour, by_mask) =
+                    (clamp((moved - NOISE) * weight, 0.0, 1.0), clamp(3.0 * inside - 1.0, 0.0, 1.0));
+                let share = (by_mask + (by_colour - by_mask) * trust) * min(m1 * inside, 1.0);
+                *out = byte(255.0 * max(share, (inside - m0) * 4.0));
+            }
+        }
+    }
+}
+
+/// Scratch for one run.
+#[derive(Default)]
+struct Band {
+    inside: [Vec<f32>; 3],
+    weight: Vec<(f32, f32)>,
+}

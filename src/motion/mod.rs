@@ -1,0 +1,153 @@
+//! What moves: an online background model, a soft matte, and the plate (the street with nobody in it).
+//!
+//! The model runs at about 270 rows. Each frame is steadied and its light is fitted to the plate. What is left
+//! is compared with a few remembered residuals per pixel, as ViBe and GSOC compare colours, against a threshold
+//! that follows each pixel's own noise, as in SuBSENSE. Colour, texture and a shadow test give evidence, which
+//! is smoothed within the edges of the picture and cleaned up blob by blob.
+
+mod background;
+mod blobs;
+mod grid;
+mod light;
+mod lingering;
+mod matte;
+mod plate;
+mod seed;
+mod settings;
+mod shake;
+mod shape;
+
+pub(crate) use matte::Matte;
+pub(crate) use settings::MotionSettings;
+
+use crate::picture::{Format, Frame, Rect};
+use background::Background;
+use grid::{Reducer, Small};
+use light::Light;
+use lingering::Lingering;
+use matte::Refiner;
+use plate::Plate;
+use shake::Tracker;
+use shape::Shaper;
+
+/// How many frames a seed is made from.
+pub(crate) const SEED_FRAMES: usize = 21;
+
+/// Seconds after its start at which a feed without a seed is seeded from what it has shown so far.
+const SETTLE: [f64; 2] = [0.8, 2.4];
+
+/// Finds the moving objects in one region of a fixed camera's frames.
+pub(crate) struct Segmenter {
+    region: Rect,
+    /// Seconds after which something that stands still joins the plate.
+    park_after: f32,
+    reducer: Reducer,
+    /// The frame at the model's size, as it came and as steadied.
+    small: Small,
+    steady: Small,
+    street: Option<Street>,
+    /// Frames kept for the next seed, and how many of `SETTLE` are done.
+    early: Vec<Frame>,
+    settled: usize,
+    last_time: f64,
+    shaper: Shaper,
+    refiner: Refiner,
+}
+
+/// All that is known of the street.
+struct Street {
+    plate: Plate,
+    background: Background,
+    tracker: Tracker,
+    light: Light,
+    lingering: Lingering,
+}
+
+impl Segmenter {
+    /// `region` starts on even pixels.
+    pub(crate) fn new(format: Format, region: Rect, park_after: f32) -> Self {
+        let reducer = Reducer::new(format, region.size());
+        let size = reducer.size();
+        Self {
+            region,
+            park_after,
+            small: Small::new(size),
+            steady: Small::new(size),
+            street: None,
+            early: Vec::new(),
+            settled: 0,
+            last_time: 0.0,
+            shaper: Shaper::new(size),
+            refiner: Refiner::new(region.size(), reducer.factor()),
+            reducer,
+        }
+    }
+
+    pub(crate) fn region(&self) -> Rect {
+        self.region
+    }
+
+    /// Learns the street from frames spread over time, each cut to the region.
+    pub(crate) fn seed(&mut self, samples: Vec<Frame>) {
+        if !samples.is_empty() {
+            self.street = Some(seed::street(samples, &mut self.reducer, &mut self.shaper));
+            self.settled = SETTLE.len();
+        }
+    }
+
+    /// Forgets the street, and learns it again from the next frames.
+    pub(crate) fn relearn(&mut self) {
+        (self.street, self.settled) = (None, 0);
+        self.early.clear();
+    }
+
+    /// The pixels by which the camera seems to have been knocked for good, if it has.
+    pub(crate) fn knocked(&self) -> Option<f32> {
+        Some(self.street.as_ref()?.tracker.knocked()? * self.reducer.factor() as f32)
+    }
+
+    /// Gathers the first frames of a feed that had no seed, and seeds from them when there are enough.
+    fn settle(&mut self, frame: &Frame) {
+        let Some(&due) = SETTLE.get(self.settled) else { return };
+        let spacing = SETTLE[SETTLE.len() - 1] / SEED_FRAMES as f64;
+        if self.early.last().is_none_or(|last| frame.time - last.time >= spacing) {
+            self.early.push(frame.crop(self.region));
+        }
+        if frame.time - self.early[0].time >= due {
+            self.settled += 1;
+            let samples =
+                if self.settled < SETTLE.len() { self.early.clone() } else { std::mem::take(&mut self.early) };
+            self.street = Some(seed::street(samples, &mut self.reducer, &mut self.shaper));
+        }
+    }
+
+    pub(crate) fn segment(&mut self, frame: &Frame) -> Matte {
+        self.settle(frame);
+        let street = self
+            .street
+            .get_or_insert_with(|| seed::street(vec![frame.crop(self.region)], &mut self.reducer, &mut self.shaper));
+        // A gap in the footage says nothing about how long things have stood.
+        let step = (frame.time - std::mem::replace(&mut self.last_time, frame.time)).clamp(0.001, 1.0) as f32;
+        self.reducer.reduce(frame, self.region, &mut self.small);
+        let shift = street.tracker.track(&self.small.0[0], street.background.plate(), &street.light, step);
+        let seen = shake::steadied(&self.small, shift, street.background.expected(), &mut self.steady);
+        street.light = Light::fit(seen, street.background.plate(), Some(self.shaper.mask()));
+        street.background.weigh(seen, &street.light);
+        self.shaper.shape(&street.background);
+        street.background.learn(seen, &street.light, &self.shaper, step);
+        if let Some(absorbed) = street.lingering.watch(seen, &street.background, &self.shaper, step, self.park_after) {
+            street.background.absorb(seen, &street.light, absorbed);
+            street.plate.absorb(absorbed);
+        }
+        let shift = shift * self.reducer.factor() as f32;
+        street.plate.update(frame, self.region, shift, &street.light, street.background.quiet(), step);
+        self.refiner.refine(
+            frame,
+            self.region,
+            shift,
+            self.shaper.mask(),
+            street.background.residual(),
+            street.plate.shared(),
+        )
+    }
+}

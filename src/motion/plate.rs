@@ -1,0 +1,130 @@
+//! The plate at full size: the street with nobody in it, averaged over some seconds so that it has no noise.
+
+use super::light::Light;
+use crate::picture::simd::{byte, simd};
+use crate::picture::{Format, Frame, Plane, Rect, Size};
+use glam::Vec2;
+use std::sync::Arc;
+
+/// Seconds between updates, and the share of the frame that each takes in, in 256ths.
+const PERIOD: f32 = 0.5;
+const SHARE: u8 = 40;
+
+pub(super) struct Plate {
+    /// Shared with the frames on their way through the pipeline.
+    frame: Arc<Frame>,
+    /// Its light, against the model's.
+    light: Light,
+    factor: usize,
+    /// Cells that are to be taken whole from the next frame.
+    absorbed: Option<Plane<u8>>,
+    shares: Plane<u8>,
+    since_update: f32,
+    /// Varies the rounding, which would else keep small differences for ever.
+    updates: u8,
+}
+
+impl Plate {
+    pub fn new(frame: Frame, grid: Size, factor: usize) -> Self {
+        Self {
+            frame: Arc::new(frame),
+            light: Light::SAME,
+            factor,
+            absorbed: None,
+            shares: Plane::new(grid),
+            since_update: 0.0,
+            updates: 0,
+        }
+    }
+
+    pub fn shared(&self) -> Arc<Frame> {
+        self.frame.clone()
+    }
+
+    pub fn absorb(&mut self, cells: &Plane<u8>) {
+        self.absorbed = Some(cells.clone());
+    }
+
+    /// Follows the light at once, and now and then takes in the cells that are `quiet`.
+    pub fn update(&mut self, frame: &Frame, region: Rect, shift: Vec2, light: &Light, quiet: &Plane<u8>, step: f32) {
+        let change = light.after(&self.light.inverse());
+        if change.size() > 4.0 {
+            let plate = Arc::make_mut(&mut self.frame);
+            relight(&mut plate.planes, plate.format, &change);
+            self.light = *light;
+        }
+        self.since_update += step;
+        if self.since_update < PERIOD && self.absorbed.is_none() {
+            return;
+        }
+        (self.since_update, self.updates, self.light) = (0.0, self.updates.wrapping_add(1), *light);
+        self.shares.all_mut().iter_mut().zip(quiet.all()).for_each(|(share, quiet)| *share = quiet & SHARE);
+        if let Some(absorbed) = self.absorbed.take() {
+            self.shares.all_mut().iter_mut().zip(absorbed.all()).for_each(|(share, absorbed)| *share |= absorbed);
+        }
+        match shift.round() {
+            Vec2::ZERO => self.take_in(frame, region),
+            shift => self.take_in(&moved(frame, region, shift), Rect::whole(region.size())),
+        }
+    }
+
+    fn take_in(&mut self, frame: &Frame, region: Rect) {
+        let plate = Arc::make_mut(&mut self.frame);
+        let dither = u16::from(self.updates.reverse_bits());
+        for (index, (plane, seen)) in plate.planes.iter_mut().zip(&frame.planes).enumerate() {
+            let (across, down) = frame.format.chroma.shift(index);
+            let (place, Size { width, height }) = (region.subsampled((across, down)), plane.size());
+            let cells: Vec<usize> = (0..width).map(|x| (x << across) / self.factor).collect();
+            let (mut shares, mut shares_of) = (vec![0; width], usize::MAX);
+            simd! {
+                for y in 0..height {
+                    let row = (y << down) / self.factor;
+                    if std::mem::replace(&mut shares_of, row) != row {
+                        let row = self.shares.row(row);
+                        shares.iter_mut().zip(&cells).for_each(|(share, &cell)| *share = row[cell]);
+                    }
+                    for ((own, &seen), &share) in plane.row_mut(y).iter_mut().zip(&seen.row(place.top + y)[place.columns()]).zip(&shares) {
+                        let share = u16::from(share) + u16::from(share >> 7);
+                        *own = ((u16::from(*own) * (256 - share) + u16::from(seen) * share + dither) >> 8) as u8;
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// The region of a frame, with its content moved back by a whole `shift`.
+pub(super) fn moved(frame: &Frame, region: Rect, shift: Vec2) -> Frame {
+    let mut out = Frame::new(Format { size: region.size(), ..frame.format });
+    for (index, (out, plane)) in out.planes.iter_mut().zip(&frame.planes).enumerate() {
+        let (across, down) = frame.format.chroma.shift(index);
+        let (place, size) = (region.subsampled((across, down)), plane.size());
+        let (left, top) =
+            (place.left as isize + (shift.x as isize >> across), place.top as isize + (shift.y as isize >> down));
+        for y in 0..out.size().height {
+            let row = plane.row(y.saturating_add_signed(top).min(size.height - 1));
+            out.row_mut(y)
+                .iter_mut()
+                .enumerate()
+                .for_each(|(x, out)| *out = row[x.saturating_add_signed(left).min(size.width - 1)]);
+        }
+    }
+    out
+}
+
+pub(super) fn relight(planes: &mut [Plane<u8>; 3], format: Format, light: &Light) {
+    let [luma, colours @ ..] = planes;
+    let (across, down) = format.chroma.shift(1);
+    let mut lumas = vec![0; colours[0].size().width];
+    simd! {
+        for y in 0..colours[0].size().height {
+            lumas.iter_mut().zip(luma.row(y << down).iter().step_by(1 << across)).for_each(|(out, &luma)| *out = luma);
+            for (index, plane) in colours.iter_mut().enumerate() {
+                let lit = light.plane(index + 1);
+                plane.row_mut(y).iter_mut().zip(&lumas).for_each(|(own, &luma)| *own = byte(lit(f32::from(*own), f32::from(luma))));
+            }
+        }
+        let lit = light.plane(0);
+        luma.all_mut().iter_mut().for_each(|own| *own = byte(lit(f32::from(*own), 0.0)));
+    }
+}

@@ -1,0 +1,77 @@
+//! Learning the street from frames spread over time, none of which need be empty.
+
+use super::Street;
+use super::background::Background;
+use super::grid::{Reducer, Small};
+use super::light::Light;
+use super::lingering::Lingering;
+use super::plate::{self, Plate};
+use super::shake::Tracker;
+use super::shape::Shaper;
+use crate::picture::simd::simd;
+use crate::picture::{Frame, Plane, Rect};
+use glam::Vec2;
+
+/// The median of each sample over planes of one size.
+pub(super) fn median(planes: &[&Plane<u8>]) -> Plane<u8> {
+    let mut middle = planes[0].clone();
+    let mut sorted = vec![[0_u8; 32]; planes.len() / 2 + 1];
+    simd! {
+        for (run, out) in middle.all_mut().as_chunks_mut::<32>().0.iter_mut().enumerate() {
+            // An insertion sort of the lower half, on 32 samples at once.
+            sorted.fill([255; 32]);
+            for plane in planes {
+                let mut next = plane.all().as_chunks::<32>().0[run];
+                for slot in &mut sorted {
+                    for lane in 0..32 {
+                        (slot[lane], next[lane]) = (slot[lane].min(next[lane]), slot[lane].max(next[lane]));
+                    }
+                }
+            }
+            *out = sorted[planes.len() / 2];
+        }
+    }
+    middle
+}
+
+/// The street, in the place and the light of the first sample.
+pub(super) fn street(mut samples: Vec<Frame>, reducer: &mut Reducer, shaper: &mut Shaper) -> Street {
+    let (whole, factor) = (Rect::whole(samples[0].format.size), reducer.factor());
+    let mut reduced = |frame: &Frame| {
+        let mut small = Small::new(reducer.size());
+        reducer.reduce(frame, whole, &mut small);
+        small
+    };
+    let mut smalls = vec![reduced(&samples[0])];
+    let mut tracker = Tracker::default();
+    for sample in &mut samples[1..] {
+        let mut small = reduced(sample);
+        let light = Light::fit(&small, &smalls[0], None);
+        let shift = (tracker.track(&small.0[0], &smalls[0], &light, 0.0) * factor as f32).round();
+        if shift != Vec2::ZERO || light.size() > 2.0 {
+            *sample = plate::moved(sample, whole, shift);
+            let light = Light::fit(&reduced(sample), &smalls[0], None);
+            plate::relight(&mut sample.planes, sample.format, &light.inverse());
+            small = reduced(sample);
+        }
+        smalls.push(small);
+    }
+    let mut middle = Frame::new(samples[0].format);
+    middle.planes =
+        [0, 1, 2].map(|index| median(&samples.iter().map(|sample| &sample.planes[index]).collect::<Vec<_>>()));
+    let mut background = Background::new(reduced(&middle));
+    background.train(&smalls);
+
+    // Someone who stood for most of the time is in the median, but missing from the first or the last sample.
+    let (mut plate, mut lingering) = (Plate::new(middle, smalls[0].size(), factor), Lingering::new(smalls[0].size()));
+    for index in [samples.len() - 1, 0] {
+        shaper.forget();
+        background.weigh(&smalls[index], &Light::SAME);
+        shaper.shape(&background);
+        let ghosts = lingering.ghosts(&smalls[index], &background, shaper);
+        background.absorb(&smalls[index], &Light::SAME, ghosts);
+        plate.absorb(ghosts);
+        plate.update(&samples[index], whole, Vec2::ZERO, &Light::SAME, &Plane::new(ghosts.size()), 0.0);
+    }
+    Street { plate, background, tracker: Tracker::default(), light: Light::SAME, lingering }
+}

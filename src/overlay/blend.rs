@@ -1,0 +1,225 @@
+//! The overlay, and the one fused pass that puts it on a frame.
+//!
+//! `output = I + (1 - moving) * (offset - (1 - gain) * road)`, in 16-bit fixed point. The road is the pixel
+//! itself, but on an object's outline it is the plate, which takes out the road that such a pixel holds.
+
+use crate::picture::simd::simd;
+use crate::picture::{Format, Frame, Plane, Rect};
+use std::ops::Range;
+
+/// Pixels in the blocks by which untouched parts are skipped.
+const BLOCK: usize = 32;
+/// The longest span, which bounds how far one moving pixel slows the blend.
+const SPAN: usize = 256;
+
+/// What moves in front, over a region that holds the overlay's.
+#[derive(Clone, Copy)]
+pub(crate) struct Front<'a> {
+    pub region: Rect,
+    pub matte: &'a Plane<u8>,
+    pub plate: &'a Frame,
+}
+
+#[derive(Clone)]
+pub(crate) struct Overlay {
+    format: Format,
+    region: Rect,
+    /// In 64ths of a step of Y, U and V.
+    offset: [Plane<i16>; 3],
+    /// `1 - gain` in 32767ths, on the luma grid and on the colour grid.
+    cover: [Plane<i16>; 2],
+    /// The rows and columns of each grid, within the region, that are not all zero.
+    spans: [Vec<(usize, Range<usize>)>; 2],
+}
+
+/// The upper half of a product, which is one instruction.
+#[inline(always)]
+fn high(a: i16, b: i16) -> i16 {
+    ((i32::from(a) * i32::from(b)) >> 16) as i16
+}
+
+impl Overlay {
+    /// An overlay that changes nothing. The region starts on even pixels.
+    pub(crate) fn new(format: Format, region: Rect) -> Self {
+        let offset = Format { size: region.size(), ..format }.planes();
+        Self { format, region, cover: [offset[0].clone(), offset[1].clone()], offset, spans: Default::default() }
+    }
+
+    pub(crate) fn region(&self) -> Rect {
+        self.region
+    }
+
+    /// Sets a part of the region, which starts on even pixels, from packed (Y, U, V, cover). Call `index` after.
+    pub(crate) fn fill(&mut self, part: Rect, pixels: &[[i16; 4]]) {
+        let (width, height) = (part.size().width, part.size().height);
+        let row = |y: usize| &pixels[y.min(height - 1) * width..][..width];
+        for y in 0..height {
+            let (offset, cover) = (self.offset[0].row_mut(part.top + y), self.cover[0].row_mut(part.top + y));
+            for ((offset, cover), pixel) in
+                offset[part.columns()].iter_mut().zip(&mut cover[part.columns()]).zip(row(y))
+            {
+                (*offset, *cover) = (pixel[0], pixel[3]);
+            }
+        }
+        let (across, down) = self.format.chroma.shift(1);
+        let (grid, [_, u, v]) = (part.subsampled((across, down)), &mut self.offset);
+        for (index, y) in grid.rows().enumerate() {
+            let (upper, lower) = (row(index << down), row((index << down) + down));
+            let (u, v, cover) = (u.row_mut(y), v.row_mut(y), self.cover[1].row_mut(y));
+            for (index, x) in grid.columns().enumerate() {
+                let (left, right) = (index << across, ((index << across) + across).min(width - 1));
+                let four = [upper[left], upper[right], lower[left], lower[right]];
+                let mean =
+                    |channel: usize| (four.iter().map(|pixel| i32::from(pixel[channel])).sum::<i32>() / 4) as i16;
+                (u[x], v[x], cover[x]) = (mean(1), mean(2), mean(3));
+            }
+        }
+    }
+
+    /// Finds the spans that have any effect.
+    pub(crate) fn index(&mut self) {
+        for (grid, spans) in self.spans.iter_mut().enumerate() {
+            let planes = [&self.cover[grid], &self.offset[grid], &self.offset[2 * grid]];
+            let size = planes[0].size();
+            spans.clear();
+            for (y, left) in (0..size.height).flat_map(|y| (0..size.width).step_by(BLOCK).map(move |left| (y, left))) {
+                let block = left..(left + BLOCK).min(size.width);
+                if planes.iter().all(|plane| plane.row(y)[block.clone()].iter().fold(0, |any, value| any | value) == 0)
+                {
+                    continue;
+                }
+                match spans.last_mut() {
+                    Some((row, span)) if *row == y && span.end == left && span.len() < SPAN => span.end = block.end,
+                    _ => spans.push((y, block)),
+                }
+            }
+        }
+    }
+
+    /// Takes one of `steps` equal steps toward an overlay of the same region.
+    pub(crate) fn approach(&mut self, target: &Self, steps: usize) {
+        let share = (32_767 / steps.max(1)) as i16;
+        simd! {
+            for (index, (own, goal)) in self.offset.iter_mut().chain(&mut self.cover).zip(target.offset.iter().chain(&target.cover)).enumerate() {
+                for (y, span) in &target.spans[[0, 1, 1, 0, 1][index]] {
+                    for (own, &goal) in own.row_mut(*y)[span.clone()].iter_mut().zip(&goal.row(*y)[span.clone()]) {
+                        *own = own.saturating_add(2 * high(goal.saturating_sub(*own), share));
+                    }
+                }
+            }
+        }
+    }
+
+    pub(crate) fn apply(&self, frame: &mut Frame, front: Option<Front>) {
+        let mut averaged = [0; SPAN];
+        simd! {
+            for (index, plane) in frame.planes.iter_mut().enumerate() {
+                let (grid, shift) = (index.min(1), self.format.chroma.shift(index));
+                let place = self.region.subsampled(shift);
+                for (y, span) in &self.spans[grid] {
+                    let (offset, cover) = (&self.offset[index].row(*y)[span.clone()], &self.cover[grid].row(*y)[span.clone()]);
+                    let (x, y) = (place.left + span.start, place.top + y);
+                    let pixels = &mut plane.row_mut(y)[x..][..span.len()];
+                    match front.and_then(|front| front.span(index, shift, (x, y), &mut averaged[..span.len()])) {
+                        Some((matte, plate)) => behind(pixels, offset, cover, matte, plate),
+                        None => clear(pixels, offset, cover),
+                    }
+                }
+            }
+        }
+    }
+}
+
+impl<'a> Front<'a> {
+    /// The matte and the plate for a span of a plane as long as `averaged`, unless nothing moves there.
+    #[inline(always)]
+    fn span<'b>(
+        self,
+        plane: usize,
+        (across, down): (usize, usize),
+        (x, y): (usize, usize),
+        averaged: &'b mut [u8],
+    ) -> Option<(&'b [u8], &'a [u8])>
+    where
+        'a: 'b,
+    {
+        let (place, length) = (self.region.subsampled((across, down)), averaged.len());
+        let (x, y) = (x - place.left, y - place.top);
+        // Rows are padded to an even length, so the last pair is always there.
+        let row = |y: usize| {
+            &self.matte.all()[y.min(self.matte.size().height - 1) * self.matte.stride() + (x << across)..]
+                [..length << across]
+        };
+        let (upper, lower) = (row(y << down), row((y << down) + down));
+        if upper.iter().zip(lower).fold(0, |any, (a, b)| any | a | b) == 0 {
+            return None;
+        }
+        let plate = &self.plate.planes[plane].row(y)[x..][..length];
+        if across == 0 {
+            return Some((upper, plate));
+        }
+        for ((mean, a), b) in averaged.iter_mut().zip(upper.as_chunks::<2>().0).zip(lower.as_chunks::<2>().0) {
+            *mean = ((u16::from(a[0]) + u16::from(a[1]) + u16::from(b[0]) + u16::from(b[1]) + 2) / 4) as u8;
+        }
+        Some((averaged, plate))
+    }
+}
+
+#[inline(always)]
+fn clear(pixels: &mut [u8], offset: &[i16], cover: &[i16]) {
+    for ((pixel, &offset), &cover) in pixels.iter_mut().zip(offset).zip(cover) {
+        let own = i16::from(*pixel);
+        let change = offset.saturating_sub(high(own << 7, cover));
+        *pixel = (own + (change.saturating_add(32) >> 6)).clamp(0, 255) as u8;
+    }
+}
+
+#[inline(always)]
+fn behind(pixels: &mut [u8], offset: &[i16], cover: &[i16], matte: &[u8], plate: &[u8]) {
+    for ((((pixel, &offset), &cover), &matte), &plate) in pixels.iter_mut().zip(offset).zip(cover).zip(matte).zip(plate)
+    {
+        let (own, matte) = (i16::from(*pixel), i16::from(matte));
+        // The plate takes over gradually, so that a cast shadow beside an object shows no seam.
+        let road = (own << 7) + (i16::from(plate) - own) * (2 * matte).min(128);
+        let change = offset.saturating_sub(high(road, cover));
+        let open = 255 - matte;
+        let change = if matte == 0 { change >> 1 } else { high(change, (open << 7) + (open >> 1)) };
+        *pixel = (own + ((change + 16) >> 5)).clamp(0, 255) as u8;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::picture::{Chroma, Encoding, Size};
+
+    fn flat(format: Format, value: u8) -> Frame {
+        let mut frame = Frame::new(format);
+        frame.planes.iter_mut().for_each(|plane| plane.all_mut().fill(value));
+        frame
+    }
+
+    /// An outline pixel is `m * object + (1 - m) * road`; only its road may be replaced.
+    #[test]
+    fn an_outline_keeps_no_road() {
+        let mut random = fastrand::Rng::with_seed(3);
+        for round in 0..300 {
+            let chroma = [Chroma::Yuv420, Chroma::Yuv422, Chroma::Yuv444][round % 3];
+            let format = Format { size: Size::new(67, 19), chroma, encoding: Encoding::PHOTO };
+            let (whole, matte) = (Rect::whole(format.size), [0, 255, random.u8(64..)][round / 3 % 3]);
+            let (road, object, gain, m) = (random.u8(..), random.u8(..), random.f32(), f32::from(matte) / 255.0);
+            let offset = random.f32() * 255.0 * (1.0 - gain);
+            let mut overlay = Overlay::new(format, whole);
+            let fixed = (offset * 64.0) as i16;
+            overlay.fill(whole, &vec![[fixed, fixed, fixed, ((1.0 - gain) * 32767.0) as i16]; format.size.area()]);
+            overlay.index();
+            let mut frame = flat(format, (m * f32::from(object) + (1.0 - m) * f32::from(road)).round() as u8);
+            let (matte, plate) = (Plane::from_fn(format.size, |_, _| matte), flat(format, road));
+            overlay.apply(&mut frame, Some(Front { region: whole, matte: &matte, plate: &plate }));
+            let expected = m * f32::from(object) + (1.0 - m) * (offset + gain * f32::from(road));
+            for plane in &frame.planes {
+                assert!((f32::from(plane.at(20, 7)) - expected).abs() < 1.1, "{} against {expected}", plane.at(20, 7));
+            }
+        }
+    }
+}

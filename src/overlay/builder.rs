@@ -1,0 +1,173 @@
+//! Building the overlay from the layers and a plate, on the tiles that need it.
+//!
+//! The street's structure is analysed at a working size of about 576 rows. Only the last pass runs at full size.
+
+use super::{BlendSettings, Overlay};
+use crate::Result;
+use crate::cutaway::{Kind, Layers};
+use crate::filter::{self, Planes};
+use crate::gpu::{Canvas, Gpu, Shader, TILE, Texels, Texture, Tiles, shader};
+use crate::picture::{Format, Frame, Plane, Rect, Size};
+
+const STRUCTURE: Shader = shader!("overlay/structure");
+const DETAIL: Shader = shader!("overlay/detail");
+const COMPOSE: Shader = shader!("overlay/compose");
+
+/// The standard deviation of the cross bilateral filter's range: a variance of 0.05 (Chen 2012, 3.4.2).
+const RANGE: f32 = 0.2236;
+
+pub(crate) struct Builder {
+    gpu: Gpu,
+    layers: Layers,
+    settings: BlendSettings,
+    kind: Kind,
+    /// Full-size pixels to a working pixel, and working pixels to a pixel of a 576-row picture.
+    factor: usize,
+    scale: f32,
+    /// The tiles on which the overlay can be anything but zero.
+    tiles: Tiles,
+    occluders: Texture,
+    /// At the working size: the focus, the same widely blurred, and the occluders blurred.
+    focus: Texture,
+    wide: Texture,
+    near_occluders: Texture,
+    overlay: Overlay,
+    /// The plate that each tile was last built from.
+    built_from: Option<Frame>,
+}
+
+impl Builder {
+    /// `occluders` covers the layers' region.
+    pub(crate) fn new(
+        gpu: &Gpu,
+        layers: Layers,
+        occluders: &Plane<u8>,
+        settings: &BlendSettings,
+        kind: Kind,
+        format: Format,
+    ) -> Result<Self> {
+        let factor = (format.size.scale().round() as usize).max(1);
+        let (scale, size) = (format.size.scale() / factor as f32, layers.region.size());
+        let working = size.reduced(factor);
+        let whole = Canvas::whole(gpu, working);
+        let focus = filter::reduce(&whole, &layers.focus, factor);
+        let wide = filter::gaussian(&whole, &focus, settings.outside(kind) * scale);
+        let reach = wide.read_floats()?;
+        let reached = |tile: Rect| {
+            let cells =
+                Rect::block(tile.left / factor / TILE, tile.top / factor / TILE, TILE, working).grown(1, 1, working);
+            cells.rows().any(|y| {
+                reach[y * working.width..][cells.columns()].iter().any(|wide| wide[0] > 0.012 || wide[1] > 0.003)
+            })
+        };
+        let occluders = gpu.upload_plane(occluders);
+        Ok(Self {
+            gpu: gpu.clone(),
+            tiles: Tiles::choose(size, TILE * factor, reached),
+            near_occluders: filter::gaussian(&whole, &filter::reduce(&whole, &occluders, factor), 2.5 * scale),
+            overlay: Overlay::new(format, layers.region),
+            settings: settings.clone(),
+            built_from: None,
+            layers,
+            kind,
+            factor,
+            scale,
+            occluders,
+            focus,
+            wide,
+        })
+    }
+
+    pub(crate) fn layers(&self) -> &Layers {
+        &self.layers
+    }
+
+    pub(crate) fn overlay(&self) -> &Overlay {
+        &self.overlay
+    }
+
+    /// Builds every tile from a plate of the layers' region.
+    pub(crate) fn build(&mut self, plate: Frame) -> Result<()> {
+        self.build_tiles(&plate, &self.tiles.clone())?;
+        self.built_from = Some(plate);
+        Ok(())
+    }
+
+    /// Builds the tiles on which the plate has changed visibly, and says whether there were any.
+    pub(crate) fn refresh(&mut self, plate: Frame) -> Result<bool> {
+        let Some(earlier) = &mut self.built_from else { return self.build(plate).map(|()| true) };
+        let (size, side) = (plate.format.size, TILE * self.factor);
+        let changed = Tiles::choose(size, side, |tile| {
+            self.tiles.has(tile) && differs(&earlier.planes[0], &plate.planes[0], tile, 2 * self.factor)
+        });
+        let runs = changed.runs();
+        for (y, columns) in runs.iter().flat_map(|run| run.rows().map(|y| (y, run.columns()))) {
+            earlier.planes[0].row_mut(y)[columns.clone()].copy_from_slice(&plate.planes[0].row(y)[columns]);
+        }
+        if !runs.is_empty() {
+            // Lines reach into the next tile.
+            let near = changed.grown();
+            self.build_tiles(&plate, &Tiles::choose(size, side, |tile| near.has(tile) && self.tiles.has(tile)))?;
+        }
+        Ok(!runs.is_empty())
+    }
+
+    fn build_tiles(&mut self, plate: &Frame, tiles: &Tiles) -> Result<()> {
+        let _span = tracing::info_span!("overlay").entered();
+        let drawn = self.compose(plate, tiles, Texels::Integers, "overlay");
+        drawn.read_parts(&tiles.runs(), |run, pixels| self.overlay.fill(run, pixels))?;
+        self.overlay.index();
+        Ok(())
+    }
+
+    /// `alpha_color`, `alpha_edge` and 1 - I_edge for a plate, over the layers' region.
+    pub(crate) fn masks(&self, plate: &Frame) -> Result<Vec<[f32; 4]>> {
+        self.compose(plate, &self.tiles, Texels::Halves, "masks").read_floats()
+    }
+
+    fn compose(&self, plate: &Frame, tiles: &Tiles, texels: Texels, entry: &'static str) -> Texture {
+        let (gpu, settings, scale) = (&self.gpu, &self.settings, self.scale);
+        // Each stage needs its input a little way beyond its own pixels.
+        let canvas = |apron: f32| {
+            Canvas::new(gpu, self.focus.size(), &tiles.reduced(self.factor).covering(apron.ceil() as usize))
+        };
+        let feather = settings.feather(self.kind) * scale;
+        let picture = Planes::upload(gpu, plate).picture(&canvas(16.0 + 2.0 * feather), self.factor);
+        let smoothed = filter::gaussian(&canvas(12.0), &picture, 0.9 * scale.max(0.8));
+        let flow = filter::etf(&canvas(7.0), &smoothed, 4.0 * scale);
+        let lines = filter::fdog(&canvas(5.0), &picture, &flow, scale.max(0.8), 3.0 * scale);
+        let feathered = filter::bilateral(&canvas(2.0 + 2.0 * feather), &self.focus, &picture, feather, RANGE);
+        let near = canvas(2.0);
+        let inputs = [&smoothed, &lines, &feathered, &self.wide, &self.near_occluders];
+        let structure = near.run(STRUCTURE, "structure", &[settings.gamma, scale.max(1.0)], &inputs);
+        let calmed = (settings.smooth > 0.0)
+            .then(|| filter::bilateral(&canvas(14.0), &picture, &picture, settings.smooth * scale, 0.1));
+        let detail = near.run(
+            DETAIL,
+            "detail",
+            &[settings.unsharp],
+            &[&picture, &smoothed, calmed.as_ref().unwrap_or(&picture), &structure],
+        );
+
+        let numbers = [settings.edges, settings.beta, settings.gamma, self.factor as f32];
+        let color = settings.edge_color(self.kind).display().to_array();
+        let params = [plate.format.encoding.rgb_to_yuv_rows().as_flattened(), &color, &numbers].concat();
+        let inputs = [&self.layers.shading, &self.layers.focus, &structure, &detail, &self.occluders];
+        Canvas::of_tiles(gpu, tiles).run_as(texels, COMPOSE, entry, &params, &inputs)
+    }
+}
+
+/// Whether any small block of a tile has changed by more than noise, apart from the tile's overall brightness.
+fn differs(earlier: &Plane<u8>, now: &Plane<u8>, tile: Rect, side: usize) -> bool {
+    let blocks = Size::new(tile.size().width / side, tile.size().height / side);
+    let mut sums = vec![0; blocks.area()];
+    for (index, y) in tile.rows().take(blocks.height * side).enumerate() {
+        let pairs =
+            earlier.row(y)[tile.columns()].chunks_exact(side).zip(now.row(y)[tile.columns()].chunks_exact(side));
+        for (sum, (a, b)) in sums[index / side * blocks.width..].iter_mut().zip(pairs) {
+            *sum += a.iter().zip(b).map(|(&a, &b)| i32::from(a) - i32::from(b)).sum::<i32>();
+        }
+    }
+    let spread = sums.iter().max().zip(sums.iter().min()).map_or(0, |(most, least)| most - least);
+    spread > 14 * (side * side) as i32
+}

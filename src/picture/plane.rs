@@ -1,0 +1,146 @@
+//! One channel of a picture.
+
+use super::simd::simd;
+use super::{Rect, Size};
+use bytemuck::{Pod, Zeroable};
+use std::marker::PhantomData;
+
+/// Rows start on these, as FFmpeg's own SIMD code expects.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C, align(32))]
+struct Aligned([u8; 32]);
+
+/// A grid of samples with padded rows. Planes of one size have the same stride, whatever their type.
+#[derive(Clone, Default)]
+pub struct Plane<T> {
+    size: Size,
+    stride: usize,
+    store: Vec<Aligned>,
+    sample: PhantomData<T>,
+}
+
+impl<T: Pod> Plane<T> {
+    /// A plane of zeros.
+    pub fn new(size: Size) -> Self {
+        let stride = size.width.next_multiple_of(32);
+        // The spare blocks let FFmpeg read a little past the last row.
+        let blocks = stride * size.height * size_of::<T>() / 32 + 2;
+        Self { size, stride, store: vec![Aligned([0; 32]); blocks], sample: PhantomData }
+    }
+
+    /// A plane whose sample at (x, y) is `sample(x, y)`.
+    pub fn from_fn(size: Size, mut sample: impl FnMut(usize, usize) -> T) -> Self {
+        let mut plane = Self::new(size);
+        for y in 0..size.height {
+            plane.row_mut(y).iter_mut().enumerate().for_each(|(x, out)| *out = sample(x, y));
+        }
+        plane
+    }
+
+    /// Its size, without padding.
+    #[inline(always)]
+    pub fn size(&self) -> Size {
+        self.size
+    }
+
+    /// One row, without padding.
+    #[inline(always)]
+    pub fn row(&self, y: usize) -> &[T] {
+        &self.all()[y * self.stride..][..self.size.width]
+    }
+
+    /// One row to change.
+    #[inline(always)]
+    pub fn row_mut(&mut self, y: usize) -> &mut [T] {
+        let (stride, width) = (self.stride, self.size.width);
+        &mut self.all_mut()[y * stride..][..width]
+    }
+
+    /// The sample at (x, y), or the nearest one inside the plane.
+    #[inline(always)]
+    pub fn at(&self, x: usize, y: usize) -> T {
+        self.all()[y.min(self.size.height - 1) * self.stride + x.min(self.size.width - 1)]
+    }
+
+    #[inline(always)]
+    pub(crate) fn stride(&self) -> usize {
+        self.stride
+    }
+
+    /// Every row with its padding, for work that treats all samples alike.
+    #[inline(always)]
+    pub(crate) fn all(&self) -> &[T] {
+        &bytemuck::cast_slice(&self.store)[..self.stride * self.size.height]
+    }
+
+    #[inline(always)]
+    pub(crate) fn all_mut(&mut self) -> &mut [T] {
+        &mut bytemuck::cast_slice_mut(&mut self.store)[..self.stride * self.size.height]
+    }
+
+    /// Fills the plane from rows that start `stride` samples apart.
+    pub(crate) fn copy_rows(&mut self, samples: &[T], stride: usize) {
+        let width = self.size.width;
+        for y in 0..self.size.height {
+            self.row_mut(y).copy_from_slice(&samples[y * stride..][..width]);
+        }
+    }
+
+    pub(crate) fn crop(&self, rect: Rect) -> Self {
+        let mut part = Self::new(rect.size());
+        part.copy_rows(&self.all()[rect.top * self.stride + rect.left..], self.stride);
+        part
+    }
+}
+
+impl Plane<u8> {
+    /// Linear sample along one row; 0 is the centre of the first pixel.
+    #[inline(always)]
+    pub(crate) fn sample_row(&self, x: f32, y: usize) -> f32 {
+        let (x, left) = (x.max(0.0), x as u32);
+        let (a, b) = (f32::from(self.at(left as usize, y)), f32::from(self.at(left as usize + 1, y)));
+        a + (b - a) * (x - left as f32)
+    }
+
+    /// Bilinear sample.
+    pub(crate) fn sample(&self, x: f32, y: f32) -> f32 {
+        let (y, top) = (y.max(0.0), y as usize);
+        self.sample_row(x, top) + (self.sample_row(x, top + 1) - self.sample_row(x, top)) * (y - top as f32)
+    }
+
+    /// Writes the means of blocks of `across` by `down` samples of `rect` into `out`. `sums` is scratch.
+    pub(crate) fn reduce(&self, rect: Rect, (across, down): (usize, usize), sums: &mut Vec<u16>, out: &mut Plane<f32>) {
+        #[inline(always)]
+        fn gather<const N: usize>(sums: &[u16], weight: f32, out: &mut [f32]) {
+            for (out, block) in out.iter_mut().zip(sums.as_chunks::<N>().0) {
+                *out = block.iter().map(|&sum| i32::from(sum)).sum::<i32>() as f32 * weight;
+            }
+        }
+        let (width, weight) = (rect.size().width, 1.0 / (across * down) as f32);
+        sums.resize(width.max(out.size.width * across), 0);
+        simd! {
+            for y in 0..out.size.height {
+                sums.fill(0);
+                for line in 0..down {
+                    let row = &self.row((rect.top + y * down + line).min(rect.bottom - 1))[rect.columns()];
+                    sums.iter_mut().zip(row).for_each(|(sum, &sample)| *sum += u16::from(sample));
+                }
+                let last = sums[width - 1];
+                sums[width..].fill(last);
+                let out = out.row_mut(y);
+                match across {
+                    1 => gather::<1>(sums, weight, out),
+                    2 => gather::<2>(sums, weight, out),
+                    3 => gather::<3>(sums, weight, out),
+                    4 => gather::<4>(sums, weight, out),
+                    8 => gather::<8>(sums, weight, out),
+                    _ => {
+                        for (out, block) in out.iter_mut().zip(sums.chunks_exact(across)) {
+                            *out = block.iter().map(|&sum| i32::from(sum)).sum::<i32>() as f32 * weight;
+                        }
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,159 @@
+//! A job's input: the frames that it asks for, after a run-up that warms the background model.
+
+use super::job::{Event, Job, Listener};
+use super::report::{Meter, Report};
+use super::stages::Passing;
+use crate::motion::{Matte, MotionSettings, SEED_FRAMES, Segmenter};
+use crate::picture::{Frame, Rect};
+use crate::text::refuse_overwrite;
+use crate::video::{EARLY, Info, Input, Writer};
+use crate::{Error, Result};
+use crossbeam_channel::Receiver;
+use std::path::PathBuf;
+
+/// Seconds before the first frame wanted that the model runs on.
+const RUN_UP: f64 = 4.0;
+/// Seconds before and after it that the plate is seeded from: longer than anyone waits at a red light.
+const SEED_REACH: f64 = 75.0;
+/// The most pixels that the seed's frames may hold together.
+const SEED_PIXELS: usize = 70_000_000;
+
+pub(super) struct Footage<'a> {
+    job: &'a Job,
+    pub input: Input,
+    /// The second at which the frames given so far end.
+    end: f64,
+    interrupted: bool,
+}
+
+impl<'a> Footage<'a> {
+    /// Opens the input, and refuses an output that would replace it or one of `others`.
+    pub fn open(job: &'a Job, fps: f64, others: &[PathBuf]) -> Result<Self> {
+        job.check()?;
+        refuse_overwrite(&job.output, [&job.input].into_iter().chain(others))?;
+        let mut input = Input::open(&job.input, fps)?;
+        refuse_overwrite(&job.output, input.files())?;
+        input.seek(job.first() - RUN_UP)?;
+        Ok(Self { job, input, end: 0.0, interrupted: false })
+    }
+
+    pub fn info(&self) -> &Info {
+        self.input.info()
+    }
+
+    /// About how many frames are wanted.
+    pub fn total(&self) -> Option<u64> {
+        let end = self.info().duration?.min(self.job.end.unwrap_or(f64::MAX));
+        Some(((end - self.job.first()) * self.info().fps()).round() as u64)
+    }
+
+    /// Frames to seed the plate from; none if the settings say so.
+    pub fn samples(job: &Job, info: &Info, settings: &MotionSettings) -> Result<Vec<Frame>> {
+        let count = (SEED_PIXELS / info.format.size.area()).clamp(5, SEED_FRAMES);
+        let seconds = job.first() - SEED_REACH..job.first() + SEED_REACH;
+        if settings.sample_ahead { Input::sample(&job.input, info.fps(), seconds, count) } else { Ok(Vec::new()) }
+    }
+
+    pub fn next(&mut self) -> Result<Option<Frame>> {
+        self.interrupted = self.job.stopped();
+        let Some(frame) = (if self.interrupted { None } else { self.input.next()? }) else { return Ok(None) };
+        if self.job.end.is_some_and(|end| frame.time + EARLY >= end) {
+            self.end = frame.time;
+            return Ok(None);
+        }
+        self.end = frame.time + 1.0 / self.info().fps();
+        Ok(Some(frame))
+    }
+
+    pub fn no_frame(&self) -> Error {
+        if self.interrupted {
+            return Error::Video("stopped before the first frame; nothing was written".into());
+        }
+        let message =
+            format!("has no frame at the time asked for, {} s; its frames end at {:.3} s", self.job.first(), self.end);
+        Error::file(&self.job.input, message)
+    }
+
+    /// The one frame that is wanted. `run_up` gets each before it.
+    pub fn still(&mut self, mut run_up: impl FnMut(&Frame)) -> Result<Frame> {
+        let mut last: Option<Frame> = None;
+        while let Some(frame) = self.next()? {
+            last.take().inspect(&mut run_up);
+            if self.job.wants(&frame) {
+                return Ok(frame);
+            }
+            last = Some(frame);
+        }
+        // The last frame stays on screen until the end.
+        last.filter(|_| self.job.first() < self.end && !self.interrupted).ok_or_else(|| self.no_frame())
+    }
+
+    /// Completes a video and gives it its name.
+    pub fn finish(&self, writer: Writer, meter: &Meter) -> Result<Report> {
+        if meter.report().frames == 0 {
+            return Err(self.no_frame());
+        }
+        let damage = self.input.damage();
+        // At the input's own end, the sound may run on a little.
+        let whole = !self.interrupted && self.job.end.is_none() && damage.is_none();
+        let file = meter.time("encode", || writer.finish(if whole { f64::MAX } else { self.end }))?;
+        let partial = self.interrupted || (damage.is_some() && file.target().exists());
+        let output = if partial { file.commit_partial() } else { file.commit() }?;
+        let stopped = self.interrupted.then(|| format!("stopped at {:.2} s", self.end));
+        Ok(Report { incomplete: stopped.or(damage), output, ..meter.report() })
+    }
+}
+
+impl Job {
+    pub(super) fn wants(&self, frame: &Frame) -> bool {
+        frame.time + EARLY >= self.first() || self.first() == 0.0
+    }
+}
+
+/// The segment stage, which warns once if the camera is knocked.
+pub(super) struct Watch<'a> {
+    pub segmenter: Segmenter,
+    listener: Listener<'a>,
+    warned: bool,
+}
+
+impl<'a> Watch<'a> {
+    pub fn new(
+        info: &Info,
+        region: Rect,
+        settings: &MotionSettings,
+        samples: Vec<Frame>,
+        listener: Listener<'a>,
+    ) -> Self {
+        let mut segmenter = Segmenter::new(info.format, region, settings.park_after);
+        segmenter.seed(samples.into_iter().map(|frame| frame.crop(region)).collect());
+        Self { segmenter, listener, warned: false }
+    }
+
+    pub fn segment(&mut self, frame: &Frame) -> Matte {
+        let matte = self.segmenter.segment(frame);
+        if let Some(pixels) = self.segmenter.knocked().filter(|_| !self.warned) {
+            self.warned = true;
+            (self.listener)(Event::Warning(format!(
+                "the camera has moved by about {pixels:.0} pixels before {:.1} s, so its calibration no longer holds; calibrate it again",
+                frame.time
+            )));
+        }
+        matte
+    }
+}
+
+/// The encode stage.
+pub(super) fn encode(
+    frames: Receiver<Passing>,
+    writer: &mut Writer,
+    total: Option<u64>,
+    meter: &Meter,
+    listener: Listener,
+) -> Result<()> {
+    for passing in frames {
+        meter.time("encode", || writer.write(passing.frame))?;
+        listener(Event::Progress { done: meter.finished(passing.arrived), total });
+    }
+    Ok(())
+}

@@ -1,0 +1,23 @@
+//! Threads, channels and shutdown.
+//!
+//! ```text
+//! decode -> segment -> blend -> encode        bounded channels, pooled frames
+//!                  plate |  ^ overlay
+//!                   overlay builder
+//! ```
+
+mod blender;
+mod compositor;
+mod footage;
+mod job;
+mod layers;
+mod masks;
+mod recorded;
+mod report;
+mod stages;
+mod still;
+
+pub use job::{Event, Job};
+pub use masks::segment;
+pub use recorded::render;
+pub use report::{Latency, Report, StageTime};

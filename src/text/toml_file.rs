@@ -1,0 +1,187 @@
+//! A TOML file with `--set` overrides on top, which can say where any key came from.
+
+use super::{MIB, line_of, nearest};
+use crate::{Error, Result};
+use serde::de::DeserializeOwned;
+use std::path::{Path, PathBuf};
+use toml_edit::{Document, DocumentMut, Item, Value};
+
+/// A value that cannot be used, with its dotted key, such as `pipe.0.diameter`.
+#[derive(Debug)]
+pub(crate) struct Fault {
+    key: String,
+    message: String,
+}
+
+impl Fault {
+    pub(crate) fn new(key: &str, message: impl Into<String>) -> Self {
+        Self { key: key.into(), message: message.into() }
+    }
+
+    /// The same fault, seen from the table that holds `parent`.
+    pub(crate) fn under(self, parent: impl std::fmt::Display) -> Self {
+        let key = if self.key.is_empty() { parent.to_string() } else { format!("{parent}.{}", self.key) };
+        Self { key, ..self }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct TomlFile {
+    path: PathBuf,
+    original: Document<String>,
+    edited: DocumentMut,
+    overridden: Vec<String>,
+}
+
+impl TomlFile {
+    pub(crate) fn open(path: &Path) -> Result<Self> {
+        Self::parse(path, super::read(path, 16 * MIB)?)
+    }
+
+    pub(crate) fn parse(path: &Path, text: String) -> Result<Self> {
+        let original = Document::parse(text.clone()).map_err(|error| {
+            let line = line_of(&text, error.span().map_or(0, |span| span.start));
+            let written = text.lines().nth(line - 1).unwrap_or_default();
+            let hint = if written.contains('\\') {
+                "write a Windows path in 'single quotes' or with /"
+            } else if written.contains(['“', '”', '‘', '’']) {
+                "use straight quotes"
+            } else {
+                "write `key = value`, with text in \"quotes\", a point in decimals and lists in [brackets]"
+            };
+            Error::line(path, line, format!("{}; {hint}", error.message().trim_end().replace('\n', "; ")))
+        })?;
+        Ok(Self { path: path.into(), edited: original.clone().into_mut(), original, overridden: Vec::new() })
+    }
+
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The folder that paths in the file are relative to.
+    pub(crate) fn folder(&self) -> &Path {
+        self.path.parent().unwrap_or(Path::new(""))
+    }
+
+    /// Applies one `key=value`. A value that is not TOML is taken as text.
+    pub(crate) fn set(&mut self, assignment: &str) -> Result<()> {
+        let refuse = |message: &str| Error::input(format!("--set {assignment}"), message);
+        let (key, value) =
+            assignment.split_once('=').ok_or_else(|| refuse("write key=value, such as cutaway.kind=section"))?;
+        let key = key.trim().replace('[', ".").replace(']', "");
+        let value = value.trim().parse::<Value>().unwrap_or_else(|_| value.trim().into());
+        self.put(&key, value).map_err(refuse)?;
+        self.overridden.push(key);
+        Ok(())
+    }
+
+    /// Sets a dotted key, keeping the comments round it.
+    pub(crate) fn put(&mut self, key: &str, mut value: Value) -> Result<(), &'static str> {
+        let mut item = self.edited.as_item_mut();
+        let mut parts = key.split('.').peekable();
+        while let Some(part) = parts.next() {
+            let inline = item.is_inline_table();
+            item = if item.is_table_like() {
+                let table = item.as_table_like_mut().ok_or("there is no such table")?;
+                let fresh = match parts.peek() {
+                    Some(_) if !inline => Item::Table(implicit_table()),
+                    _ => Item::Value(Value::InlineTable(Default::default())),
+                };
+                table.entry(part).or_insert(fresh)
+            } else {
+                let number: usize =
+                    part.parse().map_err(|_| "pick an entry of a list by number, as in pipe.0.cover")?;
+                item.get_mut(number).ok_or("the list has no such entry; the first is number 0")?
+            };
+        }
+        match item.as_value() {
+            Some(earlier) => *value.decor_mut() = earlier.decor().clone(),
+            None => value.decor_mut().clear(),
+        }
+        *item = Item::Value(value);
+        Ok(())
+    }
+
+    /// The file's text with every change.
+    pub(crate) fn text(&self) -> String {
+        self.edited.to_string()
+    }
+
+    /// Refuses a file from a later version, before its new keys are taken for mistakes.
+    pub(crate) fn check_format(&self) -> Result<()> {
+        match self.edited.get("format").and_then(Item::as_integer) {
+            None | Some(1) => Ok(()),
+            Some(_) => {
+                Err(self.blame(Fault::new("format", "this version of Groundglass reads format 1; install a newer one")))
+            }
+        }
+    }
+
+    pub(crate) fn read<T: DeserializeOwned>(&self) -> Result<T> {
+        let text = self.text();
+        let deserializer =
+            toml::Deserializer::parse(&text).map_err(|error| Error::file(&self.path, error.message()))?;
+        serde_path_to_error::deserialize(deserializer).map_err(|error| {
+            let key = error.path().to_string().replace('[', ".").replace(']', "");
+            self.blame(Fault::new(key.trim_matches('.'), plain_words(error.inner().message())))
+        })
+    }
+
+    /// Turns a fault into an error that names the line, or the `--set` that caused it.
+    pub(crate) fn blame(&self, fault: Fault) -> Error {
+        let holds = |outer: &str, inner: &str| format!("{inner}.").starts_with(&format!("{outer}."));
+        let message = if fault.key.is_empty() { fault.message } else { format!("{}: {}", fault.key, fault.message) };
+        let (mut item, mut offset, mut in_file) = (self.original.as_item(), None, true);
+        for part in fault.key.split('.') {
+            let Some(inner) = item.get(part).or_else(|| item.get(part.parse::<usize>().ok()?)) else {
+                in_file = false;
+                break;
+            };
+            let key_span = item.as_table_like().and_then(|table| table.key(part)?.span());
+            offset = key_span.or(inner.span()).map(|span| span.start).or(offset);
+            item = inner;
+        }
+        let set = self.overridden.iter().rfind(|key| holds(key, &fault.key) || (!in_file && holds(&fault.key, key)));
+        match (set, offset) {
+            (Some(key), _) => Error::input(format!("--set {key}"), message),
+            (None, Some(offset)) => Error::line(&self.path, line_of(self.original.raw(), offset), message),
+            (None, None) => Error::file(&self.path, message),
+        }
+    }
+}
+
+fn implicit_table() -> toml_edit::Table {
+    let mut table = toml_edit::Table::new();
+    table.set_implicit(true);
+    table
+}
+
+/// Rewords serde's messages for people who have never heard of an `f64`.
+fn plain_words(message: &str) -> String {
+    let quoted: Vec<&str> = message.split('`').skip(1).step_by(2).collect();
+    if let Some((word, choices)) = quoted.split_first().filter(|_| message.starts_with("unknown ")) {
+        let kind = if message.starts_with("unknown field") { "key" } else { "value" };
+        let guess = nearest(word, choices.iter().copied()).map(|guess| format!(" did you mean `{guess}`?"));
+        return format!("unknown {kind} `{word}`;{} use one of: {}", guess.unwrap_or_default(), choices.join(", "));
+    }
+    if let Some(key) = message.strip_prefix("missing field ") {
+        return format!("the key {key} is missing; add it");
+    }
+    let words = [
+        ("expected f64", "expected a number"),
+        ("expected f32", "expected a number"),
+        ("expected u32", "expected a whole number, 0 or more"),
+        ("expected usize", "expected a whole number, 0 or more"),
+        ("expected a boolean", "expected true or false"),
+        ("expected a string", "expected text in quotes"),
+        ("expected path string", "expected a file name in quotes"),
+        ("map, expected a sequence", "a single table, expected a list; write its heading in [[double brackets]]"),
+        ("expected a sequence", "expected a list in [brackets]"),
+        ("an array of length", "a list of"),
+        ("wanted string or table", "expected a word in quotes"),
+        ("invalid type:", "wrong type:"),
+    ];
+    let message =
+        message.split_once("expected struct").map_or(message.into(), |(head, _)| format!("{head}expected a table"));
+    words.iter().fold(message, |message, (from, to)| message.replace(from, to))
+}

@@ -1,0 +1,34 @@
+//! Decoding and encoding: the only place that names FFmpeg.
+
+mod clock;
+mod container;
+mod damage;
+mod decode;
+mod demux;
+mod encode;
+mod graph;
+mod input;
+mod log;
+mod normalise;
+mod sequence;
+mod sound;
+
+pub use container::Encoder;
+pub(crate) use container::{Container, encoders};
+pub(crate) use encode::Writer;
+pub(crate) use input::{EARLY, Info, Input, SEQUENCE_FPS};
+
+/// The version of the FFmpeg libraries in use.
+pub(crate) fn ffmpeg_version() -> String {
+    // SAFETY: FFmpeg returns a static, terminated string.
+    unsafe { std::ffi::CStr::from_ptr(ffmpeg_next::ffi::av_version_info()) }.to_string_lossy().into_owned()
+}
+
+/// What FFmpeg returns when it needs more input before it has any output.
+const AGAIN: ffmpeg_next::Error = ffmpeg_next::Error::Other { errno: ffmpeg_next::error::EAGAIN };
+
+fn options<'a>(pairs: &[(&str, &str)]) -> ffmpeg_next::Dictionary<'a> {
+    let mut options = ffmpeg_next::Dictionary::new();
+    pairs.iter().for_each(|(key, value)| options.set(key, value));
+    options
+}
