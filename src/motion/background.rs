@@ -3,16 +3,16 @@
 
 use super::grid::{self, Small};
 use super::light::Light;
+use super::shadow::{Shade, Shadows};
 use super::shape::Shaper;
 use crate::picture::simd::{byte, clamp, max, min, simd};
 use crate::picture::{Plane, Size};
 
 /// Remembered residuals per cell.
 pub(super) const SAMPLES: usize = 12;
-/// Cells that are compared at once.
+/// Cells in a run of a plane.
 const LANES: usize = 32;
 
-type Lanes = [u8; LANES];
 
 pub(super) struct Background {
     /// In the light of the seed, and in the light of the frame.
@@ -20,8 +20,9 @@ pub(super) struct Background {
     expected: Small,
     /// The frame less what was expected, plus 128; colour counts double.
     residual: [Plane<u8>; 3],
-    /// For each run of `LANES` cells, the residuals that were seen there when nothing moved.
-    samples: Vec<[[Lanes; 3]; SAMPLES]>,
+    /// For each run of cells, residuals that were seen when nothing moved.
+    samples: Vec<[[[u8; LANES]; 3]; SAMPLES]>,
+ shadows: Shadows,
     /// From the residual to the second nearest sample.
     distance: Plane<u8>,
     /// How much the frame's edges differ from the plate's, whatever the brightness.
@@ -34,10 +35,13 @@ pub(super) struct Background {
     change: Plane<f32>,
     /// 255 where the frame can be trusted to show the street.
     quiet: Plane<u8>,
-    scratch: [Plane<f32>; 2],
+    /// The contrast of the plate round each cell.
+    edges: Plane<f32>,
+    scratch: Plane<f32>,
     random: fastrand::Rng,
-    /// Seconds learnt from, and samples that are due to be replaced.
+    /// Seconds learnt from and not yet, and samples that are due to be replaced.
     age: f32,
+ unlearnt: f32,
     due: f32,
 }
 
@@ -48,14 +52,17 @@ impl Background {
         Self {
             expected: plate.clone(),
             residual: [(); 3].map(|()| Plane::new(size)),
-            samples: vec![[[[128; LANES]; 3]; SAMPLES]; plate.0[0].all().len() / LANES],
+            samples: vec![[[[128; LANES]; 3]; SAMPLES]; plate.0[0].runs().len()],
+shadows: Shadows::new(),
             distance: Plane::new(size),
             texture: floats(),
             usual: [floats(), floats()],
             evidence: floats(),
             change: floats(),
             quiet: Plane::new(size),
-            scratch: [floats(), floats()],
+            edges: floats(),
+scratch: floats(),
+unlearnt: 0.0,
             random: fastrand::Rng::with_seed(1),
             age: 0.0,
             due: 0.0,
@@ -85,6 +92,7 @@ impl Background {
 
     /// Learns how each cell strays from frames in the plate's light, of which some show traffic.
     pub fn train(&mut self, frames: &[Small]) {
+        self.find_edges();
         let size = self.plate.size();
         let mut strays: Vec<Plane<u8>> = Vec::new();
         let mut residuals = Vec::new();
@@ -96,8 +104,8 @@ impl Background {
             residuals.push(self.residual.clone());
         }
         let middle = super::seed::median(&strays.iter().collect::<Vec<_>>());
-        grid::blur(&Plane::from_fn(size, |x, y| f32::from(middle.at(x, y))), &mut self.scratch[0]);
-        let typical = self.scratch[0].clone();
+        grid::blur(&Plane::from_fn(size, |x, y| f32::from(middle.at(x, y))), &mut self.scratch);
+        let typical = self.scratch.clone();
         let plausible = |frame: usize, cell: usize| {
             f32::from(strays[frame].all()[cell]) < p!("pl_a", 4.0) * typical.all()[cell] + p!("pl_b", 4.0)
         };
@@ -114,15 +122,18 @@ impl Background {
             .map(|frame| {
                 self.subtract(frame, &Light::SAME);
                 self.compare_texture(frame);
+self.compare_samples();
+self.shadows.learn(frame, &self.expected, &self.distance, 0.0);
                 Plane::from_fn(size, |x, y| byte(4.0 * self.texture.at(x, y)))
             })
             .collect();
         let texture = super::seed::median(&textures.iter().collect::<Vec<_>>());
+        grid::blur(&Plane::from_fn(size, |x, y| f32::from(texture.at(x, y))), &mut self.scratch);
         // One frame alone says nothing of its noise, so it starts out wary.
         let least = if frames.len() < 3 { 3.0 } else { 0.0 };
         self.usual = [
             Plane::from_fn(size, |x, y| least + 0.7 * typical.at(x, y)),
-            Plane::from_fn(size, |x, y| least + 0.27 * f32::from(texture.at(x, y))),
+            Plane::from_fn(size, |x, y| least + 0.33 * self.scratch.at(x, y)),
         ];
     }
 
@@ -141,15 +152,17 @@ impl Background {
     }
 
     fn compare_samples(&mut self) {
-        let [y, u, v] = self.residual.each_ref().map(|plane| plane.all().as_chunks::<LANES>().0);
         simd! {
-            for ((((out, samples), y), u), v) in self.distance.all_mut().as_chunks_mut::<LANES>().0.iter_mut().zip(&self.samples).zip(y).zip(u).zip(v) {
+            for (run, (samples, out)) in self.samples.iter().zip(self.distance.runs_mut()).enumerate() {
+                let [y, u, v] = [self.residual[0].runs()[run], self.residual[1].runs()[run], self.residual[2].runs()[run]];
                 let (mut nearest, mut second) = ([255_u8; LANES], [255_u8; LANES]);
-                for [sample_y, sample_u, sample_v] in samples {
+                for sample in samples {
+                    // Without this the compiler vectorises across the samples and not across the cells.
+                    let [sample_y, sample_u, sample_v] = std::hint::black_box(sample);
                     for lane in 0..LANES {
-                        let apart = |a: u8, b: u8| a.saturating_sub(b) | b.saturating_sub(a);
-                        let distance = apart(y[lane], sample_y[lane]).saturating_add(apart(u[lane], sample_u[lane])).saturating_add(apart(v[lane], sample_v[lane]));
-                        second[lane] = second[lane].min(nearest[lane].max(distance));
+                        let colour = u[lane].abs_diff(sample_u[lane]).saturating_add(v[lane].abs_diff(sample_v[lane]));
+                        let distance = y[lane].abs_diff(sample_y[lane]).saturating_add(colour);
+                        second[lane] = second[lane].min(distance.max(nearest[lane]));
                         nearest[lane] = nearest[lane].min(distance);
                     }
                 }
@@ -158,84 +171,107 @@ impl Background {
         }
     }
 
-    /// The gradient of frame over plate, which a smooth shadow leaves at zero.
+    /// The roughness of frame over plate, which a shadow leaves smooth. The lesser of the two one-sided
+    /// differences ignores a single step, so neither an object's outline nor a shadow's counts.
     fn compare_texture(&mut self, frame: &Small) {
-        let Size { width, height } = frame.size();
-        let [ratio, slope] = &mut self.scratch;
         simd! {
+            let (Size { width, height }, ratio) = (frame.size(), &mut self.scratch);
             for ((ratio, seen), expected) in ratio.all_mut().iter_mut().zip(frame.0[0].all()).zip(self.expected.0[0].all()) {
                 *ratio = (seen - expected) / (seen + expected + 16.0);
             }
             for y in 0..height {
                 let (above, own, below) = (ratio.row(y.saturating_sub(1)), ratio.row(y), ratio.row((y + 1).min(height - 1)));
-                let (out, levels) = (slope.row_mut(y), frame.0[0].row(y).iter().zip(self.expected.0[0].row(y)).skip(1));
+                let levels = frame.0[0].row(y)[1..].iter().zip(&self.expected.0[0].row(y)[1..]).zip(&own[1..]);
                 let neighbours = own.iter().zip(&own[2..]).zip(above[1..].iter().zip(&below[1..]));
-                for ((out, ((left, right), (above, below))), (seen, expected)) in out[1..].iter_mut().zip(neighbours).zip(levels) {
-                    *out = ((right - left).abs() + (below - above).abs()) * 0.5 * (seen + expected + 16.0);
+                for ((out, ((left, right), (above, below))), ((seen, expected), own)) in self.texture.row_mut(y)[1..width - 1].iter_mut().zip(neighbours).zip(levels) {
+                    let rough = min((own - left).abs(), (own - right).abs()) + min((own - above).abs(), (own - below).abs());
+                    *out = rough * (seen + expected + 16.0);
                 }
-                (out[0], out[width - 1]) = (out[1], out[width - 2]);
             }
         }
-        grid::blur(slope, &mut self.texture);
+    }
+
+    fn find_edges(&mut self) {
+        simd! {
+            grid::filter(&self.plate.0[0], &mut self.edges, |a, b, c| max(max(a, b), c));
+            grid::filter(&self.plate.0[0], &mut self.scratch, |a, b, c| min(min(a, b), c));
+            self.edges.all_mut().iter_mut().zip(self.scratch.all()).for_each(|(most, least)| *most -= least);
+        }
     }
 
     /// Weighs a steadied frame: colour, texture, and whether the change could be a shadow.
-    pub fn weigh(&mut self, frame: &Small, light: &Light) {
+    /// `blur` is the share of their contrast by which the plate's edges are off in this frame.
+    pub fn weigh(&mut self, frame: &Small, light: &Light, blur: f32) {
         self.subtract(frame, light);
         self.compare_samples();
         self.compare_texture(frame);
-        let count = self.evidence.all().len();
-        let (seen, expected) =
-            (frame.all().map(|plane| &plane[..count]), self.expected.all().map(|plane| &plane[..count]));
-        let (distance, texture) = (&self.distance.all()[..count], &self.texture.all()[..count]);
-        let usual = self.usual.each_ref().map(|plane| &plane.all()[..count]);
-        let (evidence, change) = (&mut self.evidence.all_mut()[..count], &mut self.change.all_mut()[..count]);
-        let (c0, c1, c2, t0, t1) = (p!("c0", 5.0), p!("c1", 0.04), p!("c2", 2.5), p!("t0", 4.0), p!("t1", 2.0));
-        let (cmax, tw, tmin, tmax) = (p!("cmax", 2.0), p!("tw", 0.7), p!("tmin", -0.5), p!("tmax", 1.0));
-        let (s0, s1, sh0, sh1, sv, st) =
-            (p!("s0", 0.42), p!("s1", 8.0), p!("sh0", 5.0), p!("sh1", 0.12), p!("sv", -0.3), p!("st", 0.15));
         simd! {
-            for cell in 0..count {
-                let colour = f32::from(distance[cell]) / (c0 + c1 * expected[0][cell] + c2 * usual[0][cell]);
-                // A shadow dims the street by a moderate ratio and keeps its hue.
-                let (ratio, dimmed) = (seen[0][cell] / (expected[0][cell] + 1.0), max(expected[0][cell] - seen[0][cell], 0.0));
-                let off_hue = |plane: usize| (seen[plane][cell] - 128.0 - ratio * (expected[plane][cell] - 128.0)).abs();
-                let same_hue = clamp(2.0 - 2.0 * (off_hue(1) + off_hue(2)) / (sh0 + sh1 * dimmed), 0.0, 1.0);
-                let shadow = clamp((ratio - s0) * s1, 0.0, 1.0) * min(dimmed * 0.25, 1.0) * same_hue;
-                let texture = texture[cell] / (t0 + t1 * usual[1][cell] + st * dimmed * shadow);
-                let by_colour = min(colour - 1.0, cmax);
-                evidence[cell] = by_colour + shadow * min(sv - by_colour, 0.0) + tw * clamp(texture - 1.0, tmin, tmax);
-                change[cell] = colour;
+            let (c0, c1, c2, t0, t1) = (p!("c0", 5.0), p!("c1", 0.04), p!("c2", 2.5), p!("t0", 2.0), p!("t1", 2.0));
+            let (cmax, tw, tmin, tmax) = (p!("cmax", 2.0), p!("tw", 0.7), p!("tmin", -0.3), p!("tmax", 1.5));
+            let (s0, s1, sh0, sh1, sv, st) = (p!("s0", 0.42), p!("s1", 8.0), p!("sh0", 5.0), p!("sh1", 0.12), p!("sv", -0.3), p!("st", 0.1));
+            let blur = blur * p!("blur", 1.0);
+            for run in 0..self.change.runs().len() {
+                let ([y, u, v], [plate_y, plate_u, plate_v]) = (frame.run(run), self.expected.run(run));
+                let (distance, texture, edges) = (&self.distance.runs()[run], &self.texture.runs()[run], &self.edges.runs()[run]);
+                let (usual_distance, usual_texture) = (&self.usual[0].runs()[run], &self.usual[1].runs()[run]);
+                let (mut evidence, mut change, mut shadow, mut dimmed) = ([0.0; LANES], [0.0; LANES], [0.0; LANES], [0.0; LANES]);
+                for lane in 0..LANES {
+                    change[lane] = f32::from(distance[lane]) / (c0 + c1 * plate_y[lane] + c2 * usual_distance[lane] + blur * edges[lane]);
+                }
+                if change.iter().fold(false, |any, &change| any | (change > 0.8)) {
+                    let mut index = [0; LANES];
+                    for lane in 0..LANES {
+                        let shade = Shade::new([y[lane], u[lane], v[lane]], [plate_y[lane], plate_u[lane], plate_v[lane]]);
+                        (shadow[lane], index[lane], dimmed[lane]) = (shade.usual([s0, s1, sh0, sh1]), shade.index(), shade.dimmed);
+                    }
+                    shadow.iter_mut().zip(index).for_each(|(shadow, index)| *shadow = self.shadows.likeness(index, *shadow));
+                }
+                for lane in 0..LANES {
+                    let shadow = shadow[lane] * min(dimmed[lane] * 0.25, 1.0);
+                    let texture = texture[lane] / (t0 + t1 * usual_texture[lane] + st * dimmed[lane] * shadow + blur * edges[lane]);
+                    let by_colour = min(change[lane] - 1.0, cmax);
+                    evidence[lane] = by_colour + shadow * min(sv - by_colour, 0.0) + tw * clamp(texture - 1.0, tmin, tmax);
+                }
+                (self.evidence.runs_mut()[run], self.change.runs_mut()[run]) = (evidence, change);
             }
         }
     }
 
-    /// Learns from the frame last weighed, wherever nothing moves.
+    /// Learns from the frame last weighed, wherever nothing moves. The street changes slowly, so not from every one.
     pub fn learn(&mut self, frame: &Small, light: &Light, shaper: &Shaper, step: f32) {
+        self.unlearnt += step;
+        if self.unlearnt < p!("lp", 0.15).min(0.2 * self.age) {
+            return;
+        }
+        let step = std::mem::take(&mut self.unlearnt);
+        if (self.age + step).floor() > self.age.floor() {
+            self.find_edges();
+        }
         self.age += step;
-        let count = self.evidence.all().len();
-        let (near, change) = (&shaper.near().all()[..count], &self.change.all()[..count]);
-        let (rate, slow) = (step / p!("tau", 4.0), p!("slow", 0.25));
-        let usual_rate = (step / p!("utau", 4.0).min(0.3 + self.age)).min(0.2);
-        let cap = p!("cap", 3.0);
-        let inverse = light.gain.recip();
+self.shadows.learn(frame, &self.expected, &self.distance, step);
         simd! {
-            let rates = &mut self.scratch[0].all_mut()[..count];
-            let [distances, textures] = self.usual.each_mut().map(|plane| &mut plane.all_mut()[..count]);
-            let (distance, texture, quiet) = (&self.distance.all()[..count], &self.texture.all()[..count], &mut self.quiet.all_mut()[..count]);
-            for cell in 0..count {
-                let (free, same) = (near[cell] == 0, change[cell] < 1.0);
-                // What has changed but is no object, such as a shadow, is learnt slowly.
-                rates[cell] = if free { if same { rate } else { rate * slow } } else { 0.0 };
-                quiet[cell] = if free && same { 255 } else { 0 };
-                let usual_rate = if free { usual_rate } else { 0.0 };
-                distances[cell] += usual_rate * (min(f32::from(distance[cell]), cap * distances[cell] + 2.0) - distances[cell]);
-                textures[cell] += usual_rate * (min(texture[cell], cap * textures[cell] + 2.0) - textures[cell]);
-            }
-            for (index, plate) in self.plate.0.iter_mut().enumerate() {
-                let errors = frame.0[index].all().iter().zip(self.expected.0[index].all());
-                for ((plate, rate), (seen, expected)) in plate.all_mut().iter_mut().zip(&*rates).zip(errors) {
-                    *plate += rate * inverse[index] * (seen - expected);
+            let (rate, slow, cap) = (step / p!("tau", 4.0), p!("slow", 0.25), p!("cap", 3.0));
+            let (usual_rate, inverse) = ((step / p!("utau", 4.0).min(0.3 + self.age)).min(0.2), light.gain.recip().to_array());
+            for run in 0..self.change.runs().len() {
+                let (near, change) = (&shaper.near().runs()[run], &self.change.runs()[run]);
+                let (distance, texture) = (&self.distance.runs()[run], &self.texture.runs()[run]);
+                let (mut distances, mut textures) = (self.usual[0].runs()[run], self.usual[1].runs()[run]);
+                let (mut rates, mut quiet) = ([0.0; LANES], [0; LANES]);
+                for lane in 0..LANES {
+                    let (free, same) = (f32::from(!near[lane] & 1), change[lane] < 1.0);
+                    // What has changed but is no object, such as a shadow, is learnt slowly.
+                    rates[lane] = free * if same { rate } else { rate * slow };
+                    quiet[lane] = if same { !near[lane] } else { 0 };
+                    distances[lane] += free * usual_rate * (min(f32::from(distance[lane]), cap * distances[lane] + 2.0) - distances[lane]);
+                    textures[lane] += free * usual_rate * (min(texture[lane], cap * textures[lane] + 2.0) - textures[lane]);
+                }
+                (self.usual[0].runs_mut()[run], self.usual[1].runs_mut()[run], self.quiet.runs_mut()[run]) = (distances, textures, quiet);
+                for (index, (seen, expected)) in frame.run(run).into_iter().zip(self.expected.run(run)).enumerate() {
+                    let mut plate = self.plate.0[index].runs()[run];
+                    for lane in 0..LANES {
+                        plate[lane] += rates[lane] * inverse[index] * (seen[lane] - expected[lane]);
+                    }
+                    self.plate.0[index].runs_mut()[run] = plate;
                 }
             }
         }
@@ -248,12 +284,11 @@ impl Background {
 
     /// Replaces one sample of each free cell.
     fn remember(&mut self, near: &Plane<u8>) {
-        let residual = self.residual.each_ref().map(|plane| plane.all().as_chunks::<LANES>().0);
         simd! {
-            for (run, (samples, near)) in self.samples.iter_mut().zip(near.all().as_chunks::<LANES>().0).enumerate() {
-                for (sample, residual) in samples[self.random.usize(..SAMPLES)].iter_mut().zip(residual) {
-                    for lane in 0..LANES {
-                        sample[lane] = sample[lane] & near[lane] | residual[run][lane] & !near[lane];
+            for (run, (samples, near)) in self.samples.iter_mut().zip(near.runs()).enumerate() {
+                for (sample, residual) in samples[self.random.usize(..SAMPLES)].iter_mut().zip(&self.residual) {
+                    for ((sample, residual), near) in sample.iter_mut().zip(residual.runs()[run]).zip(near) {
+                        *sample = *sample & near | residual & !near;
                     }
                 }
             }
@@ -264,7 +299,7 @@ impl Background {
     pub fn absorb(&mut self, frame: &Small, light: &Light, cells: &Plane<u8>) {
         let back = light.inverse();
         for cell in (0..cells.all().len()).filter(|&cell| cells.all()[cell] != 0) {
-            let seen = back.apply(frame.all().map(|plane| plane[cell]).into());
+            let seen = back.apply(frame.0.each_ref().map(|plane| plane.all()[cell]).into());
             self.plate.0.iter_mut().zip(seen.to_array()).for_each(|(plate, seen)| plate.all_mut()[cell] = seen);
             // Two samples are enough to match.
             self.samples[cell / LANES][..2].iter_mut().flatten().for_each(|sample| sample[cell % LANES] = 128);

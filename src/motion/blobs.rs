@@ -16,7 +16,7 @@ pub(super) struct Blobs {
 }
 
 /// The first column from `from` on that does not hold `value`.
-fn skip(row: &[u8], from: usize, value: u8) -> usize {
+pub(super) fn skip(row: &[u8], from: usize, value: u8) -> usize {
     let words = row[from..].as_chunks::<16>().0;
     let from = from + 16 * words.iter().take_while(|&&word| word == [value; 16]).count();
     from + row[from..].iter().take_while(|&&cell| cell == value).count()

@@ -18,8 +18,8 @@ impl Small {
     }
 
     #[inline(always)]
-    pub fn all(&self) -> [&[f32]; 3] {
-        [self.0[0].all(), self.0[1].all(), self.0[2].all()]
+    pub fn run(&self, run: usize) -> [&[f32; 32]; 3] {
+        [&self.0[0].runs()[run], &self.0[1].runs()[run], &self.0[2].runs()[run]]
     }
 }
 
@@ -104,4 +104,8 @@ pub(super) fn sample(plane: &Plane<f32>, at: glam::Vec2) -> f32 {
     let (x, y) = (at.x as usize, at.y as usize);
     let along = |y: usize| plane.at(x, y) + (plane.at(x + 1, y) - plane.at(x, y)) * (at.x - x as f32);
     along(y) + (along(y + 1) - along(y)) * (at.y - y as f32)
+}
+
+pub(super) fn median(values: &mut [f32]) -> f32 {
+    *values.select_nth_unstable_by(values.len() / 2, f32::total_cmp).1
 }

@@ -1,6 +1,6 @@
 //! The light of a frame against the plate's: exposure, white balance, a passing cloud.
 
-use super::grid::Small;
+use super::grid::{Small, median};
 use crate::picture::Plane;
 use glam::Vec3;
 
@@ -10,10 +10,6 @@ pub(super) struct Light {
     pub gain: Vec3,
     pub tint: Vec3,
     pub offset: Vec3,
-}
-
-fn median(values: &mut [f32]) -> f32 {
-    *values.select_nth_unstable_by(values.len() / 2, f32::total_cmp).1
 }
 
 impl Light {

@@ -53,24 +53,23 @@ impl Lingering {
             return None;
         }
         let step = std::mem::take(&mut self.since_look);
-        let count = self.still.all().len();
-        let (seen, mask) = (&frame.0[0].all()[..count], &shaper.mask().all()[..count]);
-        let (settled, still, covered) = (
-            &mut self.settled.all_mut()[..count],
-            &mut self.still.all_mut()[..count],
-            &mut self.covered.all_mut()[..count],
-        );
-        let candidates = &mut self.candidates.all_mut()[..count];
-        let wait = p!("wait", 0.5);
         simd! {
-            for cell in 0..count {
-                let (object, apart) = (mask[cell] != 0, seen[cell] - settled[cell]);
-                let same = object && apart.abs() < 10.0;
-                // Someone who passes in front sets the clock back a little, not to zero.
-                still[cell] = if same { still[cell] + step } else { max(still[cell] * if object { 0.97 } else { 0.7 } - 2.0 * step, 0.0) };
-                settled[cell] += apart * if same { 0.3 } else if still[cell] == 0.0 { 1.0 } else { 0.0 };
-                covered[cell] = max(covered[cell] + if object { step } else { -3.0 * step }, 0.0);
-                candidates[cell] = if (same && still[cell] > wait) || covered[cell] > 2.0 * park_after { 255 } else { 0 };
+            let (step, park_after, wait) = (step, park_after, p!("wait", 0.5));
+            for (run, (seen, mask)) in frame.0[0].runs().iter().zip(shaper.mask().runs()).enumerate() {
+                let (mut settled, mut still, mut covered) = (self.settled.runs()[run], self.still.runs()[run], self.covered.runs()[run]);
+                let mut candidates = [0; 32];
+                for lane in 0..32 {
+                    let (object, apart) = (mask[lane] != 0, seen[lane] - settled[lane]);
+                    let same = object & (apart.abs() < 10.0);
+                    // Someone who passes in front sets the clock back a little, not to zero.
+                    let set_back = max(still[lane] * if object { 0.97 } else { 0.7 } - 2.0 * step, 0.0);
+                    still[lane] = if same { still[lane] + step } else { set_back };
+                    settled[lane] += apart * if same { 0.3 } else { f32::from(still[lane] == 0.0) };
+                    covered[lane] = max(covered[lane] + if object { step } else { -3.0 * step }, 0.0);
+                    candidates[lane] = if (same & (still[lane] > wait)) | (covered[lane] > 2.0 * park_after) { 255 } else { 0 };
+                }
+                (self.settled.runs_mut()[run], self.still.runs_mut()[run]) = (settled, still);
+                (self.covered.runs_mut()[run], self.candidates.runs_mut()[run]) = (covered, candidates);
             }
         }
         let parked = |blob: &[Run]| {
@@ -111,31 +110,21 @@ impl Lingering {
 
 /// Compares the edges of the frame and of the plate across a blob's outline, where that borders on the street.
 fn is_ghost(blob: &[Run], frame: &Small, plate: &Small, mask: &Plane<u8>) -> bool {
-    let size = mask.size();
-    let (mut in_frame, mut in_plate, mut outline) = (0.0, 0.0, 0);
+    let (mut in_frame, mut in_plate, mut outline) = (0, 0, 0);
     for (x, y) in blob.iter().flat_map(|run| run.columns.clone().map(|x| (x, run.row))) {
         for (across, down) in [(1, 0), (-1, 0), (0, 1), (0, -1)] {
-            let at = |steps: isize| {
-                (
-                    x.saturating_add_signed(across * steps).min(size.width - 1),
-                    y.saturating_add_signed(down * steps).min(size.height - 1),
-                )
-            };
-            let (next, outside, inside) = (at(1), at(2), at(-1));
+            let at = |steps: isize| (x.saturating_add_signed(across * steps), y.saturating_add_signed(down * steps));
+            let (next, outside, inside) = (at(1), at(2), at(-2));
             if mask.at(next.0, next.1) == 0 && mask.at(outside.0, outside.1) == 0 {
-                let edge = |small: &Small| {
-                    small
-                        .0
-                        .iter()
-                        .map(|plane| (plane.at(outside.0, outside.1) - plane.at(inside.0, inside.1)).abs())
-                        .sum::<f32>()
-                        .min(60.0)
-                };
-                (in_frame, in_plate, outline) = (in_frame + edge(frame), in_plate + edge(plate), outline + 1);
+                let edge = |small: &Small| small.0.iter().map(|plane| (plane.at(outside.0, outside.1) - plane.at(inside.0, inside.1)).abs()).sum::<f32>();
+                let (seen, expected) = (edge(frame), edge(plate));
+                in_frame += usize::from(seen > 1.5 * expected + 6.0);
+                in_plate += usize::from(expected > 1.5 * seen + 6.0);
+                outline += 1;
             }
         }
     }
     // A still patch on the side of something large has too little outline to judge by.
-    outline as f32 > (p!("gout", 2.0) * (blobs::area(blob) as f32).sqrt()).max(8.0)
-        && in_plate > p!("ghost", 1.3) * in_frame
+    let enough = outline as f32 > (p!("gout", 2.0) * (blobs::area(blob) as f32).sqrt()).max(8.0);
+    enough && in_plate as f32 > p!("ghost", 3.0) * in_frame as f32 && in_plate as f32 > p!("gshare", 0.3) * outline as f32
 }

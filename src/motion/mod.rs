@@ -14,6 +14,7 @@ mod matte;
 mod plate;
 mod seed;
 mod settings;
+mod shadow;
 mod shake;
 mod shape;
 
@@ -132,7 +133,7 @@ impl Segmenter {
         let shift = street.tracker.track(&self.small.0[0], street.background.plate(), &street.light, step);
         let seen = shake::steadied(&self.small, shift, street.background.expected(), &mut self.steady);
         street.light = Light::fit(seen, street.background.plate(), Some(self.shaper.mask()));
-        street.background.weigh(seen, &street.light);
+        street.background.weigh(seen, &street.light, street.tracker.blur());
         self.shaper.shape(&street.background);
         street.background.learn(seen, &street.light, &self.shaper, step);
         if let Some(absorbed) = street.lingering.watch(seen, &street.background, &self.shaper, step, self.park_after) {

@@ -66,7 +66,7 @@ pub(super) fn street(mut samples: Vec<Frame>, reducer: &mut Reducer, shaper: &mu
     let (mut plate, mut lingering) = (Plate::new(middle, smalls[0].size(), factor), Lingering::new(smalls[0].size()));
     for index in [samples.len() - 1, 0] {
         shaper.forget();
-        background.weigh(&smalls[index], &Light::SAME);
+        background.weigh(&smalls[index], &Light::SAME, 0.0);
         shaper.shape(&background);
         let ghosts = lingering.ghosts(&smalls[index], &background, shaper);
         background.absorb(&smalls[index], &Light::SAME, ghosts);

@@ -1,6 +1,6 @@
 //! Following a camera that shakes, by the shift that best lays a frame on the plate.
 
-use super::grid::{Small, sample};
+use super::grid::{Small, median, sample};
 use super::light::Light;
 use crate::picture::Plane;
 use crate::picture::simd::simd;
@@ -16,6 +16,7 @@ pub(super) struct Tracker {
     /// Places with a strong edge, spread over the plate.
     points: Vec<IVec2>,
     shift: Vec2,
+    blur: f32,
     /// The shift, smoothed over time, and for how long that has been large.
     mean: Vec2,
     off_for: f32,
@@ -51,6 +52,13 @@ impl Tracker {
             self.choose(&plate.0[0]);
         }
         self.shift = if self.points.len() < 20 { Vec2::ZERO } else { self.search(frame, &plate.0[0], light) };
+        let lit = light.plane(0);
+        let error = |&at: &IVec2| {
+            let wanted = lit(plate.0[0].at(at.x as usize, at.y as usize), 0.0);
+            (sample(frame, at.as_vec2() + self.shift) - wanted).abs() / (slope(&plate.0[0], at).length() + 1.0)
+        };
+        let mut errors: Vec<f32> = self.points.iter().map(error).collect();
+        self.blur = if errors.len() < 20 { 0.0 } else { (median(&mut errors) - p!("bl0", 0.1)).clamp(0.0, 1.0) };
         self.mean += (self.shift - self.mean) * step.min(1.0);
         self.off_for = if self.mean.length() > 1.0 { self.off_for + step } else { 0.0 };
         self.shift
@@ -103,6 +111,11 @@ impl Tracker {
         } else {
             Vec2::ZERO
         }
+    }
+
+    /// By what share of their contrast the plate's edges are still off, through motion blur or a twist.
+    pub fn blur(&self) -> f32 {
+        self.blur
     }
 
     pub fn knocked(&self) -> Option<f32> {

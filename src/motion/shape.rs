@@ -68,9 +68,9 @@ impl Shaper {
     /// Links break where the residual has an edge, and at the border.
     fn link(&mut self, residual: &[Plane<u8>; 3]) {
         let (size, stride) = (self.mask.size(), self.mask.stride());
-        let [y, u, v] = residual.each_ref().map(Plane::all);
-        let (k, floor) = (1.0 / p!("link", 20.0), p!("lfloor", 0.0));
         simd! {
+            let [y, u, v] = residual.each_ref().map(Plane::all);
+            let (k, floor) = (1.0 / p!("link", 20.0), p!("lfloor", 0.0));
             for (links, offset) in self.links.iter_mut().zip([1, stride]) {
                 let count = y.len() - offset;
                 let (out, next) = (&mut links.all_mut()[..count], [&y[offset..][..count], &u[offset..][..count], &v[offset..][..count]]);
@@ -108,8 +108,8 @@ impl Shaper {
     }
 
     pub fn shape(&mut self, background: &Background) {
-        let prior = p!("prior", 0.2);
         simd! {
+            let prior = p!("prior", 0.2);
             for ((belief, evidence), &before) in self.belief.all_mut().iter_mut().zip(background.evidence().all()).zip(self.mask.all()) {
                 *belief = evidence + if before != 0 { prior } else { 0.0 };
             }
@@ -142,8 +142,8 @@ impl Shaper {
             grid::erode(&self.scratch, &mut self.near);
             std::mem::swap(&mut self.scratch, &mut self.near);
         }
-        let doubt = p!("doubt", -0.9);
         simd! {
+            let doubt = p!("doubt", -0.7);
             for ((cell, closed), &belief) in self.mask.all_mut().iter_mut().zip(self.scratch.all()).zip(self.belief.all()) {
                 *cell |= closed & if belief > doubt { 255 } else { 0 };
             }

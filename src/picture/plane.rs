@@ -78,6 +78,22 @@ impl<T: Pod> Plane<T> {
         &mut bytemuck::cast_slice_mut(&mut self.store)[..self.stride * self.size.height]
     }
 
+    #[inline(always)]
+    pub(crate) fn padded_row(&self, y: usize) -> &[T] {
+        &self.all()[y * self.stride..][..self.stride]
+    }
+
+    /// All samples in runs of 32. A kernel that works on copies of these vectorises however many planes it reads.
+    #[inline(always)]
+    pub(crate) fn runs(&self) -> &[[T; 32]] {
+        self.all().as_chunks().0
+    }
+
+    #[inline(always)]
+    pub(crate) fn runs_mut(&mut self) -> &mut [[T; 32]] {
+        self.all_mut().as_chunks_mut().0
+    }
+
     /// Fills the plane from rows that start `stride` samples apart.
     pub(crate) fn copy_rows(&mut self, samples: &[T], stride: usize) {
         let width = self.size.width;

@@ -16,7 +16,8 @@ pub(crate) fn dispatch<R>(kernel: impl FnOnce() -> R) -> R {
     LEVEL.dispatch(kernel)
 }
 
-/// Compiles a block for each level. Functions that it calls must be `#[inline(always)]` to take part.
+/// Compiles a block for each level. Functions that it calls must be `#[inline(always)]` to take part, and numbers
+/// that a loop uses must be copied inside it: a captured one could alias the output, which stops the vectoriser.
 macro_rules! simd {
     ($($body:tt)*) => {
         $crate::picture::simd::dispatch(#[inline(always)] || { $($body)* })

@@ -1,0 +1,28 @@
+# `make demo`, `make test` and `make bench` each do their own set-up.
+BINARY := $(or $(CARGO_TARGET_DIR),target)/release/groundglass
+CAMPUS := demo/vtest.avi
+
+.PHONY: build demo test bench
+
+build:
+	scripts/setup.sh
+	cargo build --release --locked
+
+demo: build
+	@if scripts/campus.sh $(CAMPUS); then scene=campus; \
+	else echo "The campus clip could not be fetched, so the bundled clip is used."; scene=street; fi; \
+	set -ex; \
+	$(BINARY) render scenes/$$scene.toml -o demo/tunnel.mp4; \
+	$(BINARY) render scenes/$$scene.toml --set cutaway.kind=section -o demo/section.mp4
+	@echo "Open demo/tunnel.mp4 and demo/section.mp4."
+
+test:
+	scripts/setup.sh test
+	cargo test --release --locked
+
+# CLIP=FILE and SCENE=FILE time other footage; OPENCV=SCRIPT adds an OpenCV script to the race.
+bench:
+	scripts/setup.sh test
+	$(if $(CLIP),,scripts/campus.sh $(CAMPUS))
+	cargo bench --locked --features bench --bench kernels
+	CLIP="$(CLIP)" SCENE="$(SCENE)" OPENCV="$(OPENCV)" ROUNDS="$(ROUNDS)" cargo bench --locked --features bench --bench render
