@@ -8,11 +8,13 @@ macro_rules! p {
     }};
 }
 
+mod annotate;
 pub mod camera;
 pub mod cli;
 mod cutaway;
 mod error;
 mod filter;
+mod geo;
 mod gpu;
 mod motion;
 mod overlay;
@@ -26,4 +28,5 @@ mod video;
 pub use error::{Error, Result};
 pub use pipeline::{Event, Job, Latency, Report, StageTime, render, segment};
 pub use scene::{Scene, Summary};
+pub use site::Conflict;
 pub use video::Encoder;

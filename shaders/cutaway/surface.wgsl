@@ -165,7 +165,9 @@ fn cut(surface: Surface) -> Sample {
 
 fn albedo(surface: Surface) -> vec3f {
     if params.textured == 0.0 {
-        return surface.color.rgb;
+        // What is only assumed is striped.
+        let stripe = smoothstep(0.2, 0.3, abs(fract(surface.position.w / (16.0 * params.scale)) - 0.5));
+        return mix(surface.color.rgb, vec3f(0.8), 0.62 * stripe * saturate(surface.normal.w));
     }
     let texel = textureSampleLevel(in3, repeated, vec2f(surface.position.w, surface.normal.w), 0.0);
     return surface.color.rgb * pow(texel.rgb, vec3f(2.2));

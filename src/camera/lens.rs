@@ -106,6 +106,18 @@ impl Lens {
         self.reach
     }
 
+    /// Whether the model reaches every pixel of the picture.
+    pub(crate) fn holds_to_corners(&self) -> bool {
+        let corner = (self.center.max(2.0 * Self::middle(self.size) - self.center) / self.focal).length();
+        matches!(self.distortion, Distortion::Fisheye(_)) || self.distortion.radius(self.reach) > corner
+    }
+
+    /// Degrees across the picture, without distortion.
+    pub(crate) fn fov(&self) -> f64 {
+        let half = self.size.width as f64 / 2.0 / self.focal.x;
+        2.0 * if matches!(self.distortion, Distortion::Fisheye(_)) { half } else { half.atan() }.to_degrees()
+    }
+
     /// The same lens for a scaled picture, or nothing if the aspect ratio differs by over 1%.
     pub fn scaled(&self, size: Size) -> Option<Self> {
         let scale =

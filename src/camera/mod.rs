@@ -3,13 +3,17 @@
 //! The world is right-handed with z up, in metres. The camera's own axes are OpenCV's: x right, y down,
 //! z forward. Pixel (0, 0) is the centre of the top-left pixel.
 
+mod file;
 mod lens;
 mod pose;
 mod settings;
+mod solve;
 
 pub use lens::{Distortion, Lens};
 pub use pose::Pose;
 pub(crate) use settings::{Calibration, CameraSettings};
+pub(crate) use solve::points::read as read_points;
+pub use solve::{ControlPoint, Fit, Optics, Residual, Unsolvable, solve};
 
 use glam::{DMat3, DVec2, DVec3};
 
@@ -19,12 +23,13 @@ pub struct Camera {
     lens: Lens,
     pose: Pose,
     rotation: DMat3,
+    field: (DVec2, DVec2),
 }
 
 impl Camera {
     /// Puts a lens in a place.
     pub fn new(lens: Lens, pose: Pose) -> Self {
-        Self { lens, pose, rotation: pose.rotation() }
+        Self { lens, pose, rotation: pose.rotation(), field: crate::geo::bounds(lens.border(8)) }
     }
 
     /// Its lens.
@@ -35,6 +40,11 @@ impl Camera {
     /// Where it stands and looks.
     pub fn pose(&self) -> Pose {
         self.pose
+    }
+
+    /// The box round the ideal points of the picture.
+    pub(crate) fn field(&self) -> (DVec2, DVec2) {
+        self.field
     }
 
     /// A world point in the camera's own axes.

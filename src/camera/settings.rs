@@ -1,15 +1,16 @@
 //! The `[camera]` table of a scene, and the camera file that holds the same keys.
 
 use super::{Camera, Distortion, Lens, Pose};
+use crate::geo::{Crs, Incline, LocalFrame, Unit};
 use crate::picture::Size;
 use crate::text::range::{coordinates, within};
 use crate::text::{Fault, TomlFile};
 use crate::{Error, Result};
 use glam::{DVec2, DVec3};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};
 
-#[derive(Clone, Copy, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Model {
     Standard,
@@ -17,24 +18,54 @@ pub(crate) enum Model {
 }
 
 /// Keys given beside `file` replace the file's.
-#[derive(Clone, Debug, Default, Deserialize)]
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct CameraSettings {
     /// The version of a camera file.
-    #[serde(rename = "format")]
-    _format: Option<u32>,
+    pub(super) format: Option<u32>,
     pub file: Option<PathBuf>,
-    pub position: Option<[f64; 3]>,
-    pub heading: Option<f64>,
-    pub tilt: Option<f64>,
-    pub roll: Option<f64>,
-    pub size: Option<[usize; 2]>,
+    /// Of the lengths in another program's file.
+    #[serde(skip_serializing)]
+    pub(super) unit: Option<Unit>,
+    pub(super) position: Option<[f64; 3]>,
+    pub(super) heading: Option<f64>,
+    pub(super) tilt: Option<f64>,
+    pub(super) roll: Option<f64>,
+    pub(super) size: Option<[usize; 2]>,
     /// Horizontal degrees; instead of `focal`.
     pub fov: Option<f64>,
-    pub focal: Option<[f64; 2]>,
-    pub center: Option<[f64; 2]>,
-    pub model: Option<Model>,
-    pub distortion: Option<Vec<f64>>,
+    pub(super) focal: Option<[f64; 2]>,
+    pub(super) center: Option<[f64; 2]>,
+    pub(super) model: Option<Model>,
+    pub(super) distortion: Option<Vec<f64>>,
+    /// The frame that `position` is in, if it is on the globe.
+    pub(super) crs: Option<Crs>,
+    pub(super) origin: Option<[f64; 2]>,
+    /// The picture that the calibration was made on.
+    pub(super) still: Option<PathBuf>,
+    pub(super) ground: Option<Incline>,
+    pub(super) fit: Option<Record>,
+    #[serde(skip)]
+    pub(super) warnings: Vec<String>,
+}
+
+/// How a solved camera fitted its points.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Record {
+    pub rms_px: f64,
+    pub ground_error_m: Option<f64>,
+    #[serde(default)]
+    pub point: Vec<RecordedPoint>,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct RecordedPoint {
+    pub name: String,
+    pub pixel: DVec2,
+    pub position: DVec3,
+    pub residual_px: f64,
 }
 
 /// A checked camera that is not yet fitted to a picture.
@@ -44,33 +75,49 @@ pub(crate) struct Calibration {
     lens: Lens,
     /// A bare field of view fits a picture of any shape.
     any_shape: bool,
+    /// The frame that it came in, if it has its own.
+    pub frame: Option<LocalFrame>,
+    /// The ground and the control points, as the solve had them.
+    pub ground: Option<Incline>,
+    pub control: Vec<super::ControlPoint>,
+    pub still: Option<PathBuf>,
+    pub warnings: Vec<String>,
 }
 
 impl CameraSettings {
+    pub(super) fn posed(Pose { position, heading, tilt, roll }: Pose) -> Self {
+        Self {
+            position: Some(position.into()),
+            heading: Some(heading),
+            tilt: Some(tilt),
+            roll: Some(roll),
+            ..Self::default()
+        }
+    }
+
     /// Reads the camera file, if there is one, and checks the whole. `scene` is the file that holds this table.
     pub(crate) fn resolve(&self, scene: &TomlFile) -> Result<Calibration> {
         let blame = |fault: Fault| scene.blame(fault.under("camera"));
         self.check().map_err(blame)?;
+        let own = Self { still: self.still.as_ref().map(|still| scene.folder().join(still)), ..self.clone() };
         let merged = match &self.file {
-            Some(file) => self.over(Self::read(&scene.folder().join(file))?),
-            None => self.clone(),
+            Some(file) => own.over(super::file::read(&scene.folder().join(file), self.unit)?),
+            None => own,
         };
         merged.calibration().map_err(blame)
     }
 
-    fn read(path: &Path) -> Result<Self> {
-        let file = TomlFile::open(path)?;
-        file.check_format()?;
-        let settings: Self = file.read()?;
-        if settings.file.is_some() {
-            return Err(file.blame(Fault::new("file", "a camera file cannot name another; put its keys here")));
-        }
-        settings.check().map_err(|fault| file.blame(fault))?;
-        Ok(settings)
+    /// The lens of any camera file, for pictures of `size` if that is known.
+    pub(crate) fn lens_of(path: &Path, size: Option<Size>) -> Result<Lens> {
+        let mut settings = Self { position: Some([0.0; 3]), tilt: Some(0.0), ..super::file::read(path, None)? };
+        settings.size = settings.size.or(size.map(|size| [size.width, size.height]));
+        let calibration = settings.calibration().map_err(|fault| Error::file(path, fault))?;
+        let size = size.or(calibration.size()).ok_or_else(|| Error::file(path, "has no size; add --size WxH"))?;
+        Ok(*calibration.fit(size, path)?.lens())
     }
 
-    fn over(&self, file: Self) -> Self {
-        let own = self.clone();
+    fn over(self, file: Self) -> Self {
+        let own = self;
         let own_focal = own.fov.is_some() || own.focal.is_some();
         Self {
             position: own.position.or(file.position),
@@ -83,12 +130,22 @@ impl CameraSettings {
             center: own.center.or(file.center),
             model: own.model.or(file.model),
             distortion: own.distortion.or(file.distortion),
+            crs: own.crs.or(file.crs),
+            origin: own.origin.or(file.origin),
+            still: own.still.or(file.still),
+            ground: own.ground.or(file.ground),
+            fit: own.fit.or(file.fit),
             ..file
         }
     }
 
-    fn check(&self) -> Result<(), Fault> {
+    pub(super) fn check(&self) -> Result<(), Fault> {
         coordinates("position", self.position.iter().flatten())?;
+        coordinates("origin", self.origin.iter().flatten())?;
+        if let Some(Incline { point, slope }) = self.ground {
+            coordinates("ground", point.as_ref())?;
+            within("ground.slope", slope.length(), 0.0..=1.0, "")?;
+        }
         coordinates("center", self.center.iter().flatten())?;
         coordinates("distortion", self.distortion.iter().flatten())?;
         within("heading", self.heading.unwrap_or(0.0), -360.0..=360.0, "degrees")?;
@@ -142,11 +199,46 @@ impl CameraSettings {
             tilt: self.tilt.ok_or_else(|| missing("`tilt`, in degrees below the horizon"))?,
             roll: self.roll.unwrap_or(0.0),
         };
-        Ok(Calibration { pose, lens: self.lens()?, any_shape: self.size.is_none() })
+        let frame = match (self.crs.clone(), self.origin) {
+            (None, None) => None,
+            (Some(crs), Some(origin)) => {
+                Some(LocalFrame::new(crs, origin.into(), 0.0).map_err(|why| Fault::new("origin", why))?)
+            }
+            _ => {
+                return Err(Fault::new(
+                    "",
+                    "`crs` and `origin` go together; give both, and `position` in metres from there",
+                ));
+            }
+        };
+        let control = |point: &RecordedPoint| super::ControlPoint {
+            name: point.name.clone(),
+            pixel: point.pixel,
+            position: point.position,
+        };
+        Ok(Calibration {
+            pose,
+            lens: self.lens()?,
+            any_shape: self.size.is_none(),
+            frame,
+            ground: self.ground,
+            control: self.fit.iter().flat_map(|fit| &fit.point).map(control).collect(),
+            still: self.still.clone(),
+            warnings: self.warnings.clone(),
+        })
     }
 }
 
 impl Calibration {
+    /// Carries it into another frame, by a map of places that keeps angles.
+    pub(crate) fn carry(&mut self, map: impl Fn(DVec3) -> DVec3) {
+        let (from, to) = (self.pose.position, map(self.pose.position));
+        let turn = (map(from + DVec3::X) - to).truncate().normalize_or(DVec2::X);
+        self.pose = Pose { position: to, heading: self.pose.heading - turn.to_angle().to_degrees(), ..self.pose };
+        self.ground = self.ground.map(|ground| Incline { point: map(ground.point), slope: turn.rotate(ground.slope) });
+        self.control.iter_mut().for_each(|point| point.position = map(point.position));
+    }
+
     /// The size that the camera was calibrated at, if it has one.
     pub(crate) fn size(&self) -> Option<Size> {
         (!self.any_shape).then_some(self.lens.size())

@@ -1,7 +1,7 @@
 //! `groundglass check`.
 
 use super::{SceneFile, Status, console};
-use crate::Result;
+use crate::{Conflict, Result};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -10,10 +10,18 @@ pub(super) struct Arguments {
     /// Print JSON
     #[arg(long)]
     json: bool,
+    /// Draw the site from above, with what the camera sees, into this .png
+    #[arg(long, value_name = "FILE")]
+    plan: Option<std::path::PathBuf>,
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<Status> {
-    let summary = arguments.scene.open()?.summary();
+    let scene = arguments.scene.open()?;
+    if let Some(file) = &arguments.plan {
+        crate::text::refuse_overwrite(file, scene.files())?;
+        crate::picture::photo::save(file, scene.plan())?;
+    }
+    let summary = scene.summary();
     if arguments.json {
         console::print(console::json(&summary));
         return Ok(Status::Done);
@@ -24,6 +32,23 @@ pub(super) fn run(arguments: &Arguments) -> Result<Status> {
     ));
     if let Some([least, most]) = summary.diameter_mm {
         console::print(format_args!("diameters: {least} to {most} mm"));
+    }
+    if summary.points > 0 {
+        console::print(format_args!("surveyed points: {}", summary.points));
+    }
+    if let [east, north, level] = summary.origin
+        && summary.origin != [0.0; 3]
+    {
+        console::print(format_args!("origin: {east}, {north} in {}, at the level {level} m", summary.crs));
+    }
+    for Conflict { dig, pipe, distance_m, by_tolerance, .. } in &summary.conflicts {
+        console::print(match distance_m {
+            0.0 => format!("conflict: {dig} hits {pipe} (0.00 m)"),
+            _ if *by_tolerance => format!(
+                "conflict: {dig} passes {distance_m:.2} m from {pipe}, whose position is too uncertain to be sure of that"
+            ),
+            _ => format!("conflict: {dig} passes {distance_m:.2} m from {pipe}"),
+        });
     }
     summary.warnings.iter().for_each(|warning| console::print(format_args!("warning: {warning}")));
     Ok(Status::Done)

@@ -18,10 +18,9 @@ pub(super) fn start(verbose: bool) {
             .with_writer(std::io::stderr)
             .init();
     }
-    // The gltf crate's panics are caught and reported as bad input.
     let report = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        if !panic.location().is_some_and(|place| place.file().contains("gltf")) {
+        if !crate::text::GUARDED.get() {
             report(panic);
         }
     }));

@@ -1,5 +1,6 @@
 //! The command line: one file for each command.
 
+mod calibrate;
 mod check;
 mod console;
 mod doctor;
@@ -30,6 +31,8 @@ enum Command {
     Render(render::Arguments),
     /// Write what moves in a video as a grey video
     Segment(segment::Arguments),
+    /// Solve a camera from pixels with known positions
+    Calibrate(calibrate::Arguments),
     /// Find the pixel of a place, or the place on the ground at a pixel
     Locate(locate::Arguments),
     /// Read a scene, say what it holds and warn of likely mistakes
@@ -80,10 +83,12 @@ impl Status {
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
+    crate::gpu::quieten_driver();
     console::start(cli.verbose);
     let outcome = match cli.command {
         Command::Render(arguments) => render::run(&arguments),
         Command::Segment(arguments) => segment::run(&arguments),
+        Command::Calibrate(arguments) => calibrate::run(&arguments),
         Command::Locate(arguments) => locate::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
         Command::Init(arguments) => init::run(&arguments),

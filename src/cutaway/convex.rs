@@ -1,5 +1,6 @@
 //! Convex polygons and solids: clipping, hulls, and the surface of a union.
 
+use crate::geo::{bounds, sides};
 use crate::site::Vertex;
 use glam::{DVec2, DVec3};
 
@@ -70,16 +71,16 @@ impl Corner for Vertex {
 /// The part of a convex polygon where `distance` is not positive (Sutherland and Hodgman).
 pub(super) fn clip<C: Corner>(polygon: &[C], distance: impl Fn(DVec3) -> f64) -> Vec<C> {
     let mut kept = Vec::with_capacity(polygon.len() + 1);
-    for (a, b) in polygon.iter().zip(polygon.iter().cycle().skip(1)) {
+    for (a, b) in sides(polygon) {
         let (first, last) = (distance(a.position()), distance(b.position()));
         if first <= 0.0 {
-            kept.push(*a);
+            kept.push(a);
         }
         // Always from the inner end, so that two polygons cut a shared edge at the very same point.
         if first < 0.0 && last > 0.0 {
-            kept.push(a.toward(b, first / (first - last)));
+            kept.push(a.toward(&b, first / (first - last)));
         } else if first > 0.0 && last < 0.0 {
-            kept.push(b.toward(a, last / (last - first)));
+            kept.push(b.toward(&a, last / (last - first)));
         }
     }
     if kept.len() < 3 { Vec::new() } else { kept }
@@ -95,7 +96,7 @@ pub(super) fn fan<C: Copy>(polygon: &[C]) -> impl Iterator<Item = [C; 3]> + '_ {
 }
 
 /// The convex hull in plan, anticlockwise (Andrew's monotone chain).
-fn hull(mut points: Vec<DVec3>) -> Vec<DVec3> {
+pub(crate) fn hull(mut points: Vec<DVec3>) -> Vec<DVec3> {
     points.sort_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
     let mut ring = Vec::new();
     for _ in 0..2 {
@@ -129,9 +130,7 @@ impl Pit {
         if floor.len() < 3 || rim.len() < 3 {
             return None;
         }
-        let edges = |ring: &[DVec3]| -> Vec<(DVec3, DVec3)> {
-            ring.iter().copied().zip(ring.iter().copied().cycle().skip(1)).collect()
-        };
+        let edges = |ring: &[DVec3]| -> Vec<(DVec3, DVec3)> { sides(ring).collect() };
         let up =
             edges(&floor).iter().map(|(a, b)| (*a - floor[0]).cross(*b - floor[0])).sum::<DVec3>().try_normalize()?;
         let mut sides = vec![HalfSpace::through(floor[0], -up)];
@@ -158,9 +157,7 @@ impl Pit {
             corners.sort_by(|a, b| angle(a).total_cmp(&angle(b)));
             (*side, corners)
         };
-        let bounds = rim.iter().fold((DVec2::MAX, DVec2::MIN), |(low, high), point| {
-            (low.min(point.truncate()), high.max(point.truncate()))
-        });
+        let bounds = bounds(rim.iter().map(|point| point.truncate()));
         Some(Self { faces: sides.iter().map(face).collect(), rim, bounds })
     }
 

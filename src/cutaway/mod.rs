@@ -3,6 +3,7 @@
 //! Method: Chen 2012, sections 3.3.1 and 3.5. Meshes are built and projected on the CPU in f64, through
 //! the camera's own lens model, and drawn straight into the footage's distorted pixels.
 
+mod chamber;
 mod convex;
 mod light;
 mod render;
@@ -12,18 +13,21 @@ mod settings;
 mod sweep;
 mod tunnel;
 
+pub(crate) use convex::hull;
 pub(crate) use render::{Layers, Quality};
+pub(crate) use screen::sampled;
 pub(crate) use settings::{CutawaySettings, Kind, LookSettings, SectionSettings, Shading};
 
 use crate::Result;
 use crate::camera::Camera;
 use crate::gpu::Gpu;
-use crate::site::{Part, Site, Vertex};
+use crate::site::{Part, Pipe, Site, Structure, Utility, Vertex};
+use glam::DVec3;
 
 type Triangle = [Vertex; 3];
 
-/// What there is to draw, in the world. On the cut, `uv` is the depth below ground and the distance from the
-/// wall's free edges; on a pipe, `uv.x` is how far along it a point lies on screen.
+/// What there is to draw, in the world. On the cut, `uv.x` is the depth below ground. On a pipe, it is how far along
+/// it a point lies on screen, and `uv.y` is 1 if the pipe is drawn as assumed.
 #[derive(Default)]
 struct Geometry {
     /// Soil faces, with normals that point into the open.
@@ -36,50 +40,77 @@ struct Geometry {
     ghosts: Option<Vec<Part>>,
 }
 
-/// Draws the layers, or nothing if no part of the cutaway is in view. They get `margin` spare pixels all round.
-pub(crate) fn draw(
-    gpu: &Gpu,
-    site: &Site,
-    camera: &Camera,
-    (cutaway, look): (&CutawaySettings, &LookSettings),
-    margin: usize,
-    quality: Quality,
-) -> Result<Option<Layers>> {
-    let _span = tracing::info_span!("layers").entered();
-    let screen = screen::Screen::new(camera);
-    let shown = shown(site, look, &screen);
-    let geometry = match cutaway.kind {
-        Kind::Tunnel => tunnel::build(&shown, camera, cutaway),
-        Kind::Section => section::build(&shown, camera, cutaway),
-    };
-    render::draw(gpu, &geometry, &screen, &site.ground, look, margin, quality)
+/// The part of a site that is switched on and near a camera's view, and how it is cut.
+pub(crate) struct View<'a> {
+    pub camera: &'a Camera,
+    pub site: Site,
+    pub kind: Kind,
+    pub walls: Vec<section::Wall>,
+    settings: (&'a CutawaySettings, &'a LookSettings),
+    screen: screen::Screen<'a>,
 }
 
-/// Whether any pipe is in the camera's view.
-pub(crate) fn any_in_view(site: &Site, camera: &Camera) -> bool {
-    let screen = screen::Screen::new(camera);
-    site.pipes.iter().any(|pipe| pipe.segments().any(|(a, b)| screen.part_in_view(a, b, pipe.diameter / 2.0).is_some()))
-}
-
-/// The part of a site that is switched on and near the camera's view.
-fn shown(site: &Site, look: &LookSettings, screen: &screen::Screen) -> Site {
-    let mut pipes = Vec::new();
-    for pipe in site.pipes.iter().filter(|pipe| !look.hide.contains(&pipe.utility)) {
-        let spread = |point: glam::DVec3| 2.0 + pipe.diameter + 2.0 * site.ground.depth(point).abs();
-        let segments: Vec<_> =
-            pipe.segments().map(|(a, b)| screen.part_in_view(a, b, spread(a).max(spread(b)))).collect();
-        for run in segments.chunk_by(|a, b| a.zip(*b).is_some_and(|(a, b)| a.1 == b.0)) {
-            let Some((start, _)) = run[0] else { continue };
-            let path = std::iter::once(start).chain(run.iter().flatten().map(|ends| ends.1)).collect();
-            pipes.push(crate::site::Pipe { path, ..pipe.clone() });
+impl<'a> View<'a> {
+    pub(crate) fn new(whole: &Site, camera: &'a Camera, cutaway: &'a CutawaySettings, look: &'a LookSettings) -> Self {
+        let screen = screen::Screen::new(camera, cutaway.range(camera, &whole.ground));
+        let shown = |utility: &Utility| !look.hide.contains(utility);
+        let mut pipes = Vec::new();
+        for pipe in whole.pipes.iter().filter(|pipe| shown(&pipe.utility)) {
+            let spread = |point: DVec3| 2.0 + pipe.diameter() + 2.0 * whole.ground.depth(point).abs().min(50.0);
+            let near = |(a, b): (DVec3, DVec3)| {
+                screen.part_in_view(a, b, 125.0).and_then(|_| screen.part_in_view(a, b, spread(a).max(spread(b))))
+            };
+            let segments: Vec<_> = pipe.segments().map(near).collect();
+            for run in segments.chunk_by(|a, b| a.zip(*b).is_some_and(|(a, b)| a.1 == b.0)) {
+                let Some((start, _)) = run[0] else { continue };
+                let path = std::iter::once(start).chain(run.iter().flatten().map(|ends| ends.1)).collect();
+                pipes.push(Pipe { path, ..pipe.clone() });
+            }
         }
+        let in_view = |own: &&Structure| {
+            shown(&own.utility)
+                && own.has_chamber()
+                && screen.part_in_view(own.lid, own.lid.with_z(own.floor), own.size.length()).is_some()
+        };
+        let site = Site {
+            ground: whole.ground.clone(),
+            pipes,
+            structures: whole.structures.iter().filter(in_view).cloned().collect(),
+            models: whole.models.iter().filter(|model| model.utility.as_ref().is_none_or(shown)).cloned().collect(),
+            digs: whole.digs.clone(),
+        };
+        let walls = if cutaway.kind == Kind::Section { section::walls(&site, camera, cutaway) } else { Vec::new() };
+        Self { camera, site, kind: cutaway.kind, walls, settings: (cutaway, look), screen }
     }
-    let models = site.models.iter().filter(|model| model.utility.is_none_or(|utility| !look.hide.contains(&utility)));
-    Site { ground: site.ground.clone(), pipes, models: models.cloned().collect() }
+
+    /// Whether any pipe of a site is in the picture.
+    pub(crate) fn sees_any(&self, site: &Site) -> bool {
+        site.pipes
+            .iter()
+            .any(|pipe| pipe.segments().any(|(a, b)| self.screen.part_in_view(a, b, pipe.diameter() / 2.0).is_some()))
+    }
+
+    /// Draws the layers, or nothing if no part of the cutaway is in view. They get `margin` spare pixels all round.
+    pub(crate) fn draw(&self, gpu: &Gpu, margin: usize, quality: Quality) -> Result<Option<Layers>> {
+        let _span = tracing::info_span!("layers").entered();
+        let geometry = match self.kind {
+            Kind::Tunnel | Kind::Dig => tunnel::build(&self.site, self.camera, self.settings.0),
+            Kind::Section => section::build(&self.site, self.camera, self.settings.0, &self.walls),
+        };
+        render::draw(gpu, &geometry, &self.screen, &self.site.ground, self.settings.1, margin, quality)
+    }
 }
 
-/// All pipes and models of a site as meshes.
+/// The structures and models of a site as meshes.
+fn fixtures(site: &Site) -> impl Iterator<Item = Part> + '_ {
+    let mut chambers = Part::default();
+    site.structures.iter().for_each(|structure| chamber::mesh(structure, &mut chambers.triangles));
+    std::iter::once(chambers).chain(site.models.iter().flat_map(|model| model.parts.iter().cloned()))
+}
+
+/// Those, and its pipes.
 fn objects(site: &Site, camera: &Camera) -> Vec<Part> {
-    let pipes = Part { triangles: sweep::network(&site.pipes, camera), texture: None };
-    std::iter::once(pipes).chain(site.models.iter().flat_map(|model| model.parts.iter().cloned())).collect()
+    std::iter::once(Part { triangles: sweep::network(&site.pipes, camera), texture: None })
+        .chain(fixtures(site))
+        .collect()
 }

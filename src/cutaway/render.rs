@@ -156,7 +156,8 @@ pub(super) fn draw(
         window: [0.0; 4],
         sun: light::sun(camera).as_vec3().to_array(),
         toon: f32::from(look.shading == Shading::Npr),
-        eye: eye.as_vec3().to_array(),
+        // Map coordinates would leave the soil's noise no precision.
+        eye: (eye % 256.0).as_vec3().to_array(),
         pixel_angle: scale / camera.lens().focal().y as f32,
         height_lines: look.height_lines as f32,
         scale,

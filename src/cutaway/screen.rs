@@ -12,8 +12,6 @@ use glam::{DVec2, DVec3};
 
 /// Metres. The shaders' depth is this over the distance.
 const NEAR: f64 = 0.05;
-/// Metres; nothing this far off covers a pixel.
-const FAR: f64 = 2000.0;
 /// How far, in pixels, an edge may stray from its true curve.
 const STRAY: f64 = 0.04;
 
@@ -31,10 +29,9 @@ pub(super) struct Projected {
 }
 
 impl<'a> Screen<'a> {
-    pub fn new(camera: &'a Camera) -> Self {
-        let border = camera.lens().border(8);
-        let (low, high) =
-            border.iter().fold((DVec2::MAX, DVec2::MIN), |(low, high), &point| (low.min(point), high.max(point)));
+    /// Nothing beyond `far` metres is in view.
+    pub fn new(camera: &'a Camera, far: f64) -> Self {
+        let (low, high) = camera.field();
         // The spare border keeps the outline that clipping makes out of the picture.
         let (low, high) = (low - (high - low) * 0.05, high + (high - low) * 0.05);
         let (eye, to_world) = (camera.pose().position, camera.pose().rotation().transpose());
@@ -42,7 +39,7 @@ impl<'a> Screen<'a> {
         let forward = to_world * DVec3::Z;
         let frustum = [
             HalfSpace::through(eye + forward * NEAR, -forward),
-            HalfSpace::through(eye + forward * FAR, forward),
+            HalfSpace::through(eye + forward * far, forward),
             side(1.0, 0.0, -high.x),
             side(-1.0, 0.0, low.x),
             side(0.0, 1.0, -high.y),
@@ -90,6 +87,26 @@ impl<'a> Screen<'a> {
         }
         projected
     }
+}
+
+/// The stretches of a line that are in view, as points with their pixels, at most about `spacing` pixels apart.
+pub(crate) fn sampled(camera: &Camera, line: &[DVec3], spacing: f64) -> Vec<Vec<(DVec3, DVec2)>> {
+    let (screen, mut stretches) = (Screen::new(camera, 1e5), Vec::<Vec<(DVec3, DVec2)>>::new());
+    let place = |position: DVec3| screen.place(Vertex { position, ..Vertex::default() });
+    for (a, b) in line.windows(2).filter_map(|ends| screen.part_in_view(ends[0], ends[1], 0.0)) {
+        let (first, last) = (place(a), place(b));
+        let steps = (first.pixel.distance(last.pixel) / spacing).ceil().clamp(1.0, 2000.0);
+        // Even steps on screen are uneven in the world.
+        let along =
+            |share: f64| a.lerp(b, share * first.distance / (share * first.distance + (1.0 - share) * last.distance));
+        let points =
+            (0..=steps as usize).map(|step| along(step as f64 / steps)).map(|point| (point, place(point).pixel));
+        match stretches.last_mut().filter(|stretch| stretch[stretch.len() - 1].0.distance(a) < 1e-6) {
+            Some(stretch) => stretch.extend(points.skip(1)),
+            None => stretches.push(points.collect()),
+        }
+    }
+    stretches
 }
 
 /// Splits a triangle at the edge points that `halve` gives, until it gives no more.

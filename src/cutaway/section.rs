@@ -4,7 +4,8 @@ use super::convex::{HalfSpace, clip, clip_all, fan};
 use super::sweep::{self, End};
 use super::{CutawaySettings, Geometry, SectionSettings, Triangle, tunnel};
 use crate::camera::Camera;
-use crate::site::{Part, Site, nearest_fraction};
+use crate::geo::nearest_fraction;
+use crate::site::{Part, Pipe, Site};
 use glam::{DVec2, DVec3};
 
 /// A section, turned to face the camera.
@@ -22,12 +23,17 @@ impl Wall {
         let normal = (to - from).perp().normalize();
         let normal = (normal * normal.dot(camera.pose().position.truncate() - from).signum()).extend(0.0);
         let wall = Self { from, to, depth: 0.0, normal };
-        let slab = wall.slab(-0.01, 0.01);
-        let bottoms = site.pipes.iter().flat_map(|pipe| {
-            let crossings = pipe.segments().filter_map(|(a, b)| Some(a.lerp(b, HalfSpace::span(&slab, a, b, 0.0)?.0)));
-            crossings.map(|point| site.ground.depth(point) + pipe.diameter / 2.0)
-        });
-        Self { depth: settings.depth.unwrap_or_else(|| bottoms.fold(1.0, f64::max) + 1.0), ..wall }
+        let bottoms = site
+            .pipes
+            .iter()
+            .flat_map(|pipe| wall.crossings(pipe).map(|point| site.ground.depth(point) + pipe.diameter() / 2.0));
+        Self { depth: settings.depth.map_or_else(|| bottoms.fold(1.0, f64::max) + 1.0, f64::from), ..wall }
+    }
+
+    /// Where a pipe's centreline goes through it.
+    pub(crate) fn crossings<'a>(&self, pipe: &'a Pipe) -> impl Iterator<Item = DVec3> + use<'a> {
+        let slab = self.slab(-0.01, 0.01);
+        pipe.segments().filter_map(move |(a, b)| Some(a.lerp(b, HalfSpace::span(&slab, a, b, 0.0)?.0)))
     }
 
     /// The space between its ends, from `back` to `front` metres before it.
@@ -49,7 +55,7 @@ impl Wall {
 }
 
 /// The scene's sections, or one across the pipe nearest the middle of the view.
-pub(crate) fn walls(site: &Site, camera: &Camera, settings: &CutawaySettings) -> Vec<Wall> {
+pub(super) fn walls(site: &Site, camera: &Camera, settings: &CutawaySettings) -> Vec<Wall> {
     let sections = if settings.section.is_empty() {
         across_view(site, camera).into_iter().collect()
     } else {
@@ -73,14 +79,13 @@ fn across_view(site: &Site, camera: &Camera) -> Option<SectionSettings> {
     Some(SectionSettings { from: (point.truncate() - half).into(), to: (point.truncate() + half).into(), depth: None })
 }
 
-pub(super) fn build(site: &Site, camera: &Camera, settings: &CutawaySettings) -> Geometry {
-    let walls = walls(site, camera, settings);
+pub(super) fn build(site: &Site, camera: &Camera, settings: &CutawaySettings, walls: &[Wall]) -> Geometry {
     let mut objects = vec![Part::default()];
-    for wall in &walls {
+    for wall in walls {
         for (index, pipe) in site.pipes.iter().enumerate() {
             let line = sweep::centreline(pipe, camera);
             // It starts behind the wall, so that the wall itself cuts it at any angle.
-            for stub in inside(&line, &wall.slab(-1.5 * pipe.diameter - 0.02, settings.stub.max(pipe.diameter))) {
+            for stub in inside(&line, &wall.slab(-1.5 * pipe.diameter() - 0.02, settings.stub.max(pipe.diameter()))) {
                 let own_end =
                     |point: DVec3| [line[0], line[line.len() - 1]].iter().any(|end| end.distance(point) < 1e-6);
                 let ends = [stub[0], stub[stub.len() - 1]]
@@ -90,9 +95,9 @@ pub(super) fn build(site: &Site, camera: &Camera, settings: &CutawaySettings) ->
                 objects[0].triangles.extend(cut(&whole, &wall.slab(-1e-3, 0.0)[..1]));
             }
         }
-        for part in site.models.iter().flat_map(|model| model.parts.iter()) {
+        for part in super::fixtures(site) {
             let triangles = cut(&part.triangles, &wall.slab(-1e-3, 2.0 * settings.stub.max(1.0)));
-            objects.push(Part { triangles, texture: part.texture.clone() });
+            objects.push(Part { triangles, texture: part.texture });
         }
     }
     // What lies before every wall has been taken away with the soil, so only the rest is ghosted.

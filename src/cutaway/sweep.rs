@@ -2,9 +2,10 @@
 
 use super::Triangle;
 use crate::camera::Camera;
-use crate::site::{Pipe, Vertex, segment_distance};
+use crate::geo::segment_distance;
+use crate::site::{Pipe, Shape, Vertex};
 use glam::{DQuat, DVec2, DVec3, Vec2, Vec3};
-use std::f64::consts::{FRAC_PI_2, TAU};
+use std::f64::consts::FRAC_PI_2;
 
 /// The bore as a share of the outside.
 const BORE: f64 = 0.76;
@@ -20,17 +21,18 @@ pub(super) enum End {
 
 /// A cross-section of the mesh.
 #[derive(Clone, Copy)]
-struct Ring {
-    center: DVec3,
+pub(super) struct Ring {
+    pub center: DVec3,
     /// Turns x to the pipe's side, y to its top and z along it.
-    frame: DQuat,
+    pub frame: DQuat,
     /// The size of the profile, as a share of the pipe's.
-    scale: f64,
+    pub scale: f64,
     /// The normal's parts outward and along the pipe.
-    normal: DVec2,
-    color: Vec3,
+    pub normal: DVec2,
+    pub color: Vec3,
     /// Pixels along the pipe on screen, which space the dots of a hidden outline.
-    along: f64,
+    pub along: f64,
+    pub assumed: bool,
 }
 
 /// Meshes for whole pipes, with a rounded end wherever one meets another.
@@ -46,7 +48,9 @@ pub(super) fn network(pipes: &[Pipe], camera: &Camera) -> Vec<Triangle> {
 /// How pipe number `index` ends at a point.
 pub(super) fn end_at(point: DVec3, index: usize, pipes: &[Pipe]) -> End {
     let meets = |other: &Pipe| {
-        other.segments().any(|(a, b)| segment_distance(point, a, b) < (other.diameter + pipes[index].diameter) / 2.0)
+        other
+            .segments()
+            .any(|(a, b)| segment_distance(point, a, b) < (other.diameter() + pipes[index].diameter()) / 2.0)
     };
     if pipes.iter().enumerate().any(|(number, other)| number != index && meets(other)) {
         End::Joined
@@ -76,8 +80,8 @@ pub(super) fn centreline(pipe: &Pipe, camera: &Camera) -> Vec<DVec3> {
     for corner in path.windows(3) {
         let (back, ahead) = (corner[0] - corner[1], corner[2] - corner[1]);
         let turn = (-back).angle_between(ahead);
-        let reach = (1.5 * pipe.diameter * (turn / 2.0).tan())
-            .min(1.5 * pipe.diameter)
+        let reach = (1.5 * pipe.diameter() * (turn / 2.0).tan())
+            .min(1.5 * pipe.diameter())
             .min(0.48 * back.length().min(ahead.length()));
         let (start, end) = (corner[1] + back.normalize() * reach, corner[1] + ahead.normalize() * reach);
         let steps = (turn / 0.15).ceil().max(1.0);
@@ -93,15 +97,17 @@ pub(super) fn centreline(pipe: &Pipe, camera: &Camera) -> Vec<DVec3> {
 pub(super) fn sweep(pipe: &Pipe, line: &[DVec3], ends: [End; 2], camera: &Camera, triangles: &mut Vec<Triangle>) {
     let body = rings(pipe, line, camera);
     let [first, .., last] = body[..] else { return };
-    let radius = pipe.diameter / 2.0;
+    let radius = pipe.diameter() / 2.0;
     let widest = body.iter().map(|ring| radius * ring.scale / camera.pixel_span(ring.center)).fold(0.0, f64::max);
     // Enough sides to stay within a twentieth of a pixel of the circle.
     let sides = ((10.0 * widest.sqrt()) as usize).clamp(8, 96).next_multiple_of(4);
-    let profile: Vec<(DVec2, DVec2)> = (0..=sides)
-        .map(|side| DVec2::from_angle(TAU * (side % sides) as f64 / sides as f64))
-        .map(|outward| (outward * radius, outward))
-        .collect();
-    for strip in [cap(first, ends[0], -radius), body, cap(last, ends[1], radius)] {
+    let profile = pipe.profile.outline(sides);
+    let caps = |ring: Ring, end: End, radius: f64| match (pipe.profile.shape, end) {
+        (Shape::Channel, _) => Vec::new(),
+        (Shape::Rectangular, _) => cap(ring, End::Open, radius),
+        _ => cap(ring, end, radius),
+    };
+    for strip in [caps(first, ends[0], -radius), body, caps(last, ends[1], radius)] {
         skin(&strip, &profile, triangles);
     }
 }
@@ -111,8 +117,11 @@ fn rings(pipe: &Pipe, line: &[DVec3], camera: &Camera) -> Vec<Ring> {
     let mut rings: Vec<Ring> = Vec::new();
     let mut add = |center: DVec3, tangent: DVec3| {
         let frame = match rings.last() {
-            Some(last) => DQuat::from_rotation_arc(last.frame * DVec3::Z, tangent) * last.frame,
-            None => {
+            // A box or an egg stays upright.
+            Some(last) if pipe.profile.shape == Shape::Round || tangent.z.abs() > 0.7 => {
+                DQuat::from_rotation_arc(last.frame * DVec3::Z, tangent) * last.frame
+            }
+            _ => {
                 let side = DVec3::Z.cross(tangent).normalize_or(DVec3::X);
                 DQuat::from_mat3(&glam::DMat3::from_cols(side, tangent.cross(side), tangent))
             }
@@ -120,7 +129,7 @@ fn rings(pipe: &Pipe, line: &[DVec3], camera: &Camera) -> Vec<Ring> {
         let seen = |last: &Ring| last.along + (last.center - eye).angle_between(center - eye) * camera.lens().focal().y;
         // A far cable is drawn wide enough to show its colour.
         let least = 2.6 * f64::from(camera.lens().size().scale().max(1.0)) * camera.pixel_span(center);
-        let scale = (least / pipe.diameter).max(1.0);
+        let scale = (least / pipe.diameter()).max(1.0);
         rings.push(Ring {
             center,
             frame: frame.normalize(),
@@ -128,6 +137,7 @@ fn rings(pipe: &Pipe, line: &[DVec3], camera: &Camera) -> Vec<Ring> {
             normal: DVec2::X,
             color: pipe.color.linear(),
             along: rings.last().map_or(0.0, seen),
+            assumed: pipe.assumed_size || pipe.assumed_depth,
         });
     };
     let mut incoming: Option<DVec3> = None;
@@ -135,9 +145,9 @@ fn rings(pipe: &Pipe, line: &[DVec3], camera: &Camera) -> Vec<Ring> {
         let (length, direction) = (ends[0].distance(ends[1]), (ends[1] - ends[0]).normalize());
         add(ends[0], incoming.map_or(direction, |incoming| (incoming + direction).normalize_or(direction)));
         // Rings along a straight keep the shading of a bend local, and the dots even in perspective.
-        let step = |at: f64| (0.1 * (ends[0] + direction * at).distance(eye)).max(pipe.diameter).max(0.05);
-        let mut at = pipe.diameter;
-        while at < length - pipe.diameter {
+        let step = |at: f64| (0.1 * (ends[0] + direction * at).distance(eye)).max(pipe.diameter()).max(0.05);
+        let mut at = pipe.diameter();
+        while at < length - pipe.diameter() {
             add(ends[0] + direction * at, direction);
             at += step(at);
         }
@@ -173,12 +183,12 @@ fn cap(ring: Ring, end: End, radius: f64) -> Vec<Ring> {
 }
 
 /// Joins rings with triangles. `profile` is a closed loop of points with their outward normals.
-fn skin(rings: &[Ring], profile: &[(DVec2, DVec2)], triangles: &mut Vec<Triangle>) {
+pub(super) fn skin(rings: &[Ring], profile: &[(DVec2, DVec2)], triangles: &mut Vec<Triangle>) {
     let vertex = |ring: &Ring, (point, outward): (DVec2, DVec2)| Vertex {
         position: ring.center + ring.frame * (point * ring.scale).extend(0.0),
         normal: (ring.frame * (outward * ring.normal.x).extend(ring.normal.y)).as_vec3(),
         color: ring.color,
-        uv: Vec2::new(ring.along as f32, 0.0),
+        uv: Vec2::new(ring.along as f32, f32::from(ring.assumed)),
     };
     for pair in rings.windows(2).filter(|pair| (pair[0].center, pair[0].scale) != (pair[1].center, pair[1].scale)) {
         for edge in profile.windows(2) {

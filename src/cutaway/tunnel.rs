@@ -5,9 +5,9 @@
 //! leans back just far enough. Pits are worked out with z measured from the ground, then laid on it.
 
 use super::convex::{Pit, fan, union_surface};
-use super::{CutawaySettings, Geometry, Triangle, sweep};
+use super::{CutawaySettings, Geometry, Kind, Triangle, sweep};
 use crate::camera::Camera;
-use crate::site::{Ground, Model, Site, Vertex};
+use crate::site::{Dig, Ground, Model, Site, Structure, Vertex};
 use glam::{DVec2, DVec3, Vec2};
 
 /// The longest straight stretch, in metres, over uneven ground.
@@ -22,22 +22,35 @@ struct Digger<'a> {
 pub(super) fn build(site: &Site, camera: &Camera, settings: &CutawaySettings) -> Geometry {
     let digger = Digger { ground: &site.ground, camera, settings };
     let mut pits = Vec::new();
-    for pipe in &site.pipes {
+    let trenches = settings.kind == Kind::Tunnel;
+    for pipe in site.pipes.iter().filter(|_| trenches) {
         for ends in sweep::simplified(&pipe.path, camera).windows(2) {
             let pieces = if site.ground.is_plane() { 1.0 } else { (ends[0].distance(ends[1]) / (2.0 * DRAPE)).ceil() };
             let at = |piece: usize| ends[0].lerp(ends[1], piece as f64 / pieces);
             pits.extend(
-                (0..pieces as usize).filter_map(|piece| digger.trench(at(piece), at(piece + 1), pipe.diameter / 2.0)),
+                (0..pieces as usize).filter_map(|piece| digger.trench(at(piece), at(piece + 1), pipe.diameter() / 2.0)),
             );
         }
     }
-    pits.extend(site.models.iter().filter_map(|model| digger.round_model(model)));
+    if trenches {
+        pits.extend(site.models.iter().filter_map(|model| digger.round_model(model)));
+        pits.extend(site.structures.iter().filter_map(|structure| digger.round_structure(structure)));
+    }
+    pits.extend(site.digs.iter().flat_map(planned));
     let (cut, opening) = excavate(&pits, &site.ground, camera);
     Geometry { cut, opening: Some(opening), objects: super::objects(site, camera), ghosts: None }
 }
 
+/// A dig of any shape, as upright pits on its triangles.
+fn planned(dig: &Dig) -> Vec<Pit> {
+    let mut corners: Vec<usize> = Vec::new();
+    earcut::Earcut::new().earcut(dig.polygon.iter().map(DVec2::to_array), &[], &mut corners);
+    let ring = |triangle: &[usize], z: f64| triangle.iter().map(|&corner| dig.polygon[corner].extend(z)).collect();
+    corners.chunks(3).filter_map(|triangle| Pit::new(ring(triangle, -dig.depth), ring(triangle, 0.0))).collect()
+}
+
 /// The soil faces and the opening of merged pits.
-pub(super) fn excavate(pits: &[Pit], ground: &Ground, camera: &Camera) -> (Vec<Triangle>, Vec<Triangle>) {
+fn excavate(pits: &[Pit], ground: &Ground, camera: &Camera) -> (Vec<Triangle>, Vec<Triangle>) {
     let surface = union_surface(pits, |point| 0.15 * camera.pixel_span(ground.below(point.truncate(), 0.0)));
     let cut = surface.iter().flat_map(|(normal, face)| drape(face, *normal, ground)).collect();
     (cut, pits.iter().flat_map(|pit| drape(&pit.rim, DVec3::Z, ground)).collect())
@@ -73,11 +86,9 @@ impl Digger<'_> {
             return None;
         }
         let fall = (deep_b - deep_a) / run.max(1e-9);
-        let margin = self
-            .settings
-            .margin
-            .min(0.1 * self.settings.margin + 4.0 * radius)
-            .max(self.settings.margin.min(deep_a.max(deep_b) * 0.3));
+        // A thin, shallow pipe gets a narrow trench.
+        let margin =
+            self.settings.margin.min((4.0 * radius).max(0.3 * deep_a.max(deep_b)).max(self.settings.margin - 0.3));
         let (mut floor, mut seen) = (Vec::new(), Vec::new());
         for end in [a, b] {
             // An octagon with sides along the pipe, so that trenches meet neatly at any angle.
@@ -90,6 +101,19 @@ impl Digger<'_> {
             }
         }
         self.pit(floor, &seen)
+    }
+
+    fn round_structure(&self, structure: &Structure) -> Option<Pit> {
+        let (at, depth) = (structure.lid.truncate(), structure.lid.z - structure.floor);
+        let radius = if structure.round { structure.size.x } else { structure.size.length() } / 2.0;
+        let outward = (0..12).map(|corner| DVec2::from_angle(f64::from(corner) * std::f64::consts::TAU / 12.0));
+        // The trenches of its pipes open up the rest.
+        let seen: Vec<DVec3> =
+            outward.clone().map(|outward| self.ground.below(at + outward * radius, depth.min(0.8))).collect();
+        self.pit(
+            outward.map(|outward| (at + outward * (radius + 0.6 * self.settings.margin), depth, outward)).collect(),
+            &seen,
+        )
     }
 
     fn round_model(&self, model: &Model) -> Option<Pit> {

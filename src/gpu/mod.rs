@@ -89,6 +89,14 @@ impl Gpu {
     }
 }
 
+/// Without a desktop, Mesa prints an error as it looks for one to choose a device by. Call it before any thread starts.
+pub(crate) fn quieten_driver() {
+    if std::env::var_os("XDG_RUNTIME_DIR").is_none() {
+        // SAFETY: no other thread can be reading the environment yet.
+        unsafe { std::env::set_var("NODEVICE_SELECT", "1") };
+    }
+}
+
 fn failed(why: impl std::fmt::Display) -> Error {
     Error::Gpu(format!("the graphics device failed ({why}); run again, and if it recurs update the driver"))
 }

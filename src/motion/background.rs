@@ -13,7 +13,6 @@ pub(super) const SAMPLES: usize = 12;
 /// Cells in a run of a plane.
 const LANES: usize = 32;
 
-
 pub(super) struct Background {
     /// In the light of the seed, and in the light of the frame.
     plate: Small,
@@ -22,7 +21,7 @@ pub(super) struct Background {
     residual: [Plane<u8>; 3],
     /// For each run of cells, residuals that were seen when nothing moved.
     samples: Vec<[[[u8; LANES]; 3]; SAMPLES]>,
- shadows: Shadows,
+    shadows: Shadows,
     /// From the residual to the second nearest sample.
     distance: Plane<u8>,
     /// How much the frame's edges differ from the plate's, whatever the brightness.
@@ -41,7 +40,7 @@ pub(super) struct Background {
     random: fastrand::Rng,
     /// Seconds learnt from and not yet, and samples that are due to be replaced.
     age: f32,
- unlearnt: f32,
+    unlearnt: f32,
     due: f32,
 }
 
@@ -53,7 +52,7 @@ impl Background {
             expected: plate.clone(),
             residual: [(); 3].map(|()| Plane::new(size)),
             samples: vec![[[[128; LANES]; 3]; SAMPLES]; plate.0[0].runs().len()],
-shadows: Shadows::new(),
+            shadows: Shadows::new(),
             distance: Plane::new(size),
             texture: floats(),
             usual: [floats(), floats()],
@@ -61,8 +60,8 @@ shadows: Shadows::new(),
             change: floats(),
             quiet: Plane::new(size),
             edges: floats(),
-scratch: floats(),
-unlearnt: 0.0,
+            scratch: floats(),
+            unlearnt: 0.0,
             random: fastrand::Rng::with_seed(1),
             age: 0.0,
             due: 0.0,
@@ -122,8 +121,8 @@ unlearnt: 0.0,
             .map(|frame| {
                 self.subtract(frame, &Light::SAME);
                 self.compare_texture(frame);
-self.compare_samples();
-self.shadows.learn(frame, &self.expected, &self.distance, 0.0);
+                self.compare_samples();
+                self.shadows.learn(frame, &self.expected, &self.distance, 0.0);
                 Plane::from_fn(size, |x, y| byte(4.0 * self.texture.at(x, y)))
             })
             .collect();
@@ -206,8 +205,8 @@ self.shadows.learn(frame, &self.expected, &self.distance, 0.0);
         self.compare_samples();
         self.compare_texture(frame);
         simd! {
-            let (c0, c1, c2, t0, t1) = (p!("c0", 5.0), p!("c1", 0.04), p!("c2", 2.5), p!("t0", 2.0), p!("t1", 2.0));
-            let (cmax, tw, tmin, tmax) = (p!("cmax", 2.0), p!("tw", 0.7), p!("tmin", -0.3), p!("tmax", 1.5));
+            let (c0, c1, c2, t0, t1) = (p!("c0", 4.0), p!("c1", 0.04), p!("c2", 2.5), p!("t0", 2.0), p!("t1", 2.0));
+            let (cmax, tw, tmin, tmax) = (p!("cmax", 2.0), p!("tw", 0.5), p!("tmin", -0.3), p!("tmax", 1.5));
             let (s0, s1, sh0, sh1, sv, st) = (p!("s0", 0.42), p!("s1", 8.0), p!("sh0", 5.0), p!("sh1", 0.12), p!("sv", -0.3), p!("st", 0.1));
             let blur = blur * p!("blur", 1.0);
             for run in 0..self.change.runs().len() {
@@ -248,7 +247,7 @@ self.shadows.learn(frame, &self.expected, &self.distance, 0.0);
             self.find_edges();
         }
         self.age += step;
-self.shadows.learn(frame, &self.expected, &self.distance, step);
+        self.shadows.learn(frame, &self.expected, &self.distance, step);
         simd! {
             let (rate, slow, cap) = (step / p!("tau", 4.0), p!("slow", 0.25), p!("cap", 3.0));
             let (usual_rate, inverse) = ((step / p!("utau", 4.0).min(0.3 + self.age)).min(0.2), light.gain.recip().to_array());

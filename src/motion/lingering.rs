@@ -116,7 +116,13 @@ fn is_ghost(blob: &[Run], frame: &Small, plate: &Small, mask: &Plane<u8>) -> boo
             let at = |steps: isize| (x.saturating_add_signed(across * steps), y.saturating_add_signed(down * steps));
             let (next, outside, inside) = (at(1), at(2), at(-2));
             if mask.at(next.0, next.1) == 0 && mask.at(outside.0, outside.1) == 0 {
-                let edge = |small: &Small| small.0.iter().map(|plane| (plane.at(outside.0, outside.1) - plane.at(inside.0, inside.1)).abs()).sum::<f32>();
+                let edge = |small: &Small| {
+                    small
+                        .0
+                        .iter()
+                        .map(|plane| (plane.at(outside.0, outside.1) - plane.at(inside.0, inside.1)).abs())
+                        .sum::<f32>()
+                };
                 let (seen, expected) = (edge(frame), edge(plate));
                 in_frame += usize::from(seen > 1.5 * expected + 6.0);
                 in_plate += usize::from(expected > 1.5 * seen + 6.0);
@@ -126,5 +132,7 @@ fn is_ghost(blob: &[Run], frame: &Small, plate: &Small, mask: &Plane<u8>) -> boo
     }
     // A still patch on the side of something large has too little outline to judge by.
     let enough = outline as f32 > (p!("gout", 2.0) * (blobs::area(blob) as f32).sqrt()).max(8.0);
-    enough && in_plate as f32 > p!("ghost", 3.0) * in_frame as f32 && in_plate as f32 > p!("gshare", 0.3) * outline as f32
+    enough
+        && in_plate as f32 > p!("ghost", 3.0) * in_frame as f32
+        && in_plate as f32 > p!("gshare", 0.3) * outline as f32
 }

@@ -70,7 +70,9 @@ impl Refiner {
             let (line, mut left) = (self.inside.row(row), 0);
             loop {
                 left = super::blobs::skip(line, left, 0);
-                let Some(run) = line[left..].chunk_by(|&a, &b| b != 0 && (a == 255) == (b == 255)).next() else { break };
+                let Some(run) = line[left..].chunk_by(|&a, &b| b != 0 && (a == 255) == (b == 255)).next() else {
+                    break;
+                };
                 let cells = Rect::block(left, row, self.factor, self.size).union(Rect::block(
                     left + run.len() - 1,
                     row,
@@ -87,7 +89,7 @@ impl Refiner {
                 };
                 let target = moved(cells, shift);
                 match run[0] {
-                    _ if target.size().area() ==                     0 => {}
+                    _ if target.size().area() == 0 => {}
                     255 => target.rows().for_each(|y| alpha.row_mut(y)[target.columns()].fill(255)),
                     _ => self.outline(&mut band, (frame, region), (&plate, moved(target, -shift)), target, &mut alpha),
                 }

@@ -7,6 +7,7 @@
 
 mod background;
 mod blobs;
+mod displacement;
 mod grid;
 mod light;
 mod lingering;
@@ -18,7 +19,9 @@ mod shadow;
 mod shake;
 mod shape;
 
+pub(crate) use displacement::displacement;
 pub(crate) use matte::Matte;
+pub(crate) use seed::median_frame;
 pub(crate) use settings::MotionSettings;
 
 use crate::picture::{Format, Frame, Rect};

@@ -34,6 +34,13 @@ pub(super) fn median(planes: &[&Plane<u8>]) -> Plane<u8> {
     middle
 }
 
+/// The median of each sample over frames of one format.
+pub(crate) fn median_frame(frames: &[Frame]) -> Option<Frame> {
+    let mut middle = Frame::new(frames.first()?.format);
+    middle.planes = [0, 1, 2].map(|index| median(&frames.iter().map(|frame| &frame.planes[index]).collect::<Vec<_>>()));
+    Some(middle)
+}
+
 /// The street, in the place and the light of the first sample.
 pub(super) fn street(mut samples: Vec<Frame>, reducer: &mut Reducer, shaper: &mut Shaper) -> Street {
     let (whole, factor) = (Rect::whole(samples[0].format.size), reducer.factor());
@@ -56,9 +63,7 @@ pub(super) fn street(mut samples: Vec<Frame>, reducer: &mut Reducer, shaper: &mu
         }
         smalls.push(small);
     }
-    let mut middle = Frame::new(samples[0].format);
-    middle.planes =
-        [0, 1, 2].map(|index| median(&samples.iter().map(|sample| &sample.planes[index]).collect::<Vec<_>>()));
+    let middle = median_frame(&samples).unwrap_or_else(|| samples[0].clone());
     let mut background = Background::new(reduced(&middle));
     background.train(&smalls);
 

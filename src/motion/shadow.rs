@@ -48,7 +48,8 @@ impl Shade {
         let step = |value: f32, steps: usize| round(clamp(value - 0.5, 0.0, steps as f32 - 1.0));
         let scale = 30.0 / (self.luma + 30.0);
         let hue = |off: f32| step(off * scale + HUES as f32 / 2.0, HUES);
-        (step(self.ratio * DEPTHS as f32, DEPTHS) * HUES as i32 + hue(self.off_hue[0])) * HUES as i32 + hue(self.off_hue[1])
+        (step(self.ratio * DEPTHS as f32, DEPTHS) * HUES as i32 + hue(self.off_hue[0])) * HUES as i32
+            + hue(self.off_hue[1])
     }
 }
 
@@ -76,13 +77,20 @@ impl Shadows {
         let (stride, distance) = (distance.stride(), distance.all());
         let (seen, plate) = (frame.0.each_ref().map(Plane::all), expected.0.each_ref().map(Plane::all));
         let changed = |cell: usize| distance[cell] > 12 && seen[0][cell] < plate[0][cell];
-        let runs = distance.chunks_exact(32).enumerate().filter(|(_, run)| run.iter().fold(0, |most, &own| own.max(most)) > 12);
-        for cell in runs.flat_map(|(run, _)| 32 * run..32 * run + 32).filter(|cell| (stride..distance.len() - stride).contains(cell)) {
+        let runs = distance
+            .chunks_exact(32)
+            .enumerate()
+            .filter(|(_, run)| run.iter().fold(0, |most, &own| own.max(most)) > 12);
+        for cell in runs
+            .flat_map(|(run, _)| 32 * run..32 * run + 32)
+            .filter(|cell| (stride..distance.len() - stride).contains(cell))
+        {
             if ![cell, cell - 1, cell + 1, cell - stride, cell + stride].into_iter().all(changed) {
                 continue;
             }
             let shade = Shade::new(seen.map(|plane| plane[cell]), plate.map(|plane| plane[cell]));
-            let slope = |luma: &[f32]| Vec2::new(luma[cell + 1] - luma[cell - 1], luma[cell + stride] - luma[cell - stride]);
+            let slope =
+                |luma: &[f32]| Vec2::new(luma[cell + 1] - luma[cell - 1], luma[cell + stride] - luma[cell - stride]);
             let wanted = slope(plate[0]) * shade.ratio;
             if wanted.length() > p!("vg", 3.0) {
                 let kept = slope(seen[0]).distance(wanted) < p!("vk", 0.65) * wanted.length();
@@ -93,7 +101,7 @@ impl Shadows {
             *votes = if votes.y < 0.01 { Vec2::ZERO } else { *votes * (1.0 - min(step / MEMORY, 1.0)) };
             let trust = votes.y / (votes.y + p!("vn", 40.0));
             let likeness = clamp((votes.x / max(votes.y, 0.01) - p!("v0", 0.15)) * p!("v1", 6.0), 0.0, 1.0);
-            *verdict = [trust * likeness, 1.0 - trust * max(likeness, p!("vl", 0.5))];
+            *verdict = [trust * likeness, 1.0 - trust * max(likeness, p!("vl", 0.0))];
         }
     }
 }

@@ -17,6 +17,8 @@ pub(super) struct Tracker {
     points: Vec<IVec2>,
     shift: Vec2,
     blur: f32,
+    /// How well a frame matches at best, lately.
+    usual: f32,
     /// The shift, smoothed over time, and for how long that has been large.
     mean: Vec2,
     off_for: f32,
@@ -27,6 +29,10 @@ pub(super) struct Tracker {
 fn slope(plane: &Plane<f32>, at: IVec2) -> Vec2 {
     let (x, y) = (at.x as usize, at.y as usize);
     Vec2::new(plane.at(x + 1, y) - plane.at(x - 1, y), plane.at(x, y + 1) - plane.at(x, y - 1)) / 2.0
+}
+
+pub(super) fn around(middle: IVec2, reach: i32) -> impl Iterator<Item = IVec2> {
+    (-reach..=reach).flat_map(move |y| (-reach..=reach).map(move |x| middle + IVec2::new(x, y)))
 }
 
 impl Tracker {
@@ -64,35 +70,47 @@ impl Tracker {
         self.shift
     }
 
-    fn search(&self, frame: &Plane<f32>, plate: &Plane<f32>, light: &Light) -> Vec2 {
+    fn search(&mut self, frame: &Plane<f32>, plate: &Plane<f32>, light: &Light) -> Vec2 {
         let lit = light.plane(0);
         let wanted: Vec<f32> = self.points.iter().map(|at| lit(plate.at(at.x as usize, at.y as usize), 0.0)).collect();
         // Capped, so that what moves has little say.
         let cost = |value: &dyn Fn(IVec2) -> f32| {
-            self.points.iter().zip(&wanted).map(|(&at, wanted)| (value(at) - wanted).abs().min(20.0)).sum::<f32>()
+            self.points
+                .iter()
+                .zip(&wanted)
+                .map(|(&at, wanted)| (value(at) - wanted).abs().min(p!("wcap", 20.0)))
+                .sum::<f32>()
                 / wanted.len() as f32
         };
-        let whole =
-            |shift: IVec2| cost(&|at| frame.at((at.x + shift.x).max(0) as usize, (at.y + shift.y).max(0) as usize));
+        let shifted =
+            |at: IVec2, shift: IVec2| frame.at((at.x + shift.x).max(0) as usize, (at.y + shift.y).max(0) as usize);
+        let whole = |shift: IVec2| cost(&|at| shifted(at, shift));
         let still = whole(IVec2::ZERO);
         if still < 2.0 {
             return Vec2::ZERO;
         }
-        let best_of = |start: (IVec2, f32), middle: IVec2, reach: i32, spacing: i32| {
-            let side = 2 * reach + 1;
-            let shifts =
-                (0..side * side).map(|index| middle + (IVec2::new(index % side, index / side) - reach) * spacing);
-            shifts
+        let best_of = |start: (IVec2, f32), middle: IVec2, reach: i32| {
+            around(middle, reach)
                 .map(|shift| (shift, whole(shift)))
                 .fold(start, |best, other| if other.1 < best.1 { other } else { best })
         };
         let last = self.shift.round().as_ivec2();
-        let mut best = best_of((IVec2::ZERO, still), last, i32::from(still > 5.0), 1);
-        if best.1 > 9.0 {
-            best = best_of(best, IVec2::ZERO, FARTHEST / 2, 2);
+        let mut best = best_of((IVec2::ZERO, still), last, i32::from(still > 5.0));
+        if best.1 > (1.5 * self.usual + 2.0).min(p!("always", 9.0)) {
+            // Fine texture hides the match from all but the very shift, so every one is tried, on fewer points.
+            let few = || self.points.iter().zip(&wanted).step_by(5);
+            let rough = |shift: IVec2| {
+                few().map(|(&at, wanted)| (shifted(at, shift) - wanted).abs().min(p!("rcap", 40.0))).sum::<f32>()
+            };
+            let found =
+                around(IVec2::ZERO, FARTHEST).map(|shift| (shift, rough(shift))).min_by(|a, b| a.1.total_cmp(&b.1));
+            let far = best_of(best, found.map_or(last, |found| found.0), 1);
+            // In a blurred frame, a slide along the road's lines fits about as well as the truth.
+            best = if far.1 < p!("far", 0.95) * best.1 { far } else { best };
         }
+        self.usual += (best.1 - self.usual) * if best.1 < self.usual { 0.3 } else { 0.02 };
         for _ in 0..if best.0 == IVec2::ZERO { 0 } else { 2 } {
-            best = best_of(best, best.0, 1, 1);
+            best = best_of(best, best.0, 1);
         }
         // Lucas and Kanade, for the fraction.
         let mut shift = best.0.as_vec2();
@@ -106,7 +124,7 @@ impl Tracker {
             }
             shift += (normal.inverse() * pull).clamp_length_max(0.7);
         }
-        if shift.length() > 0.12 && cost(&|at| sample(frame, at.as_vec2() + shift)) < 0.88 * still {
+        if shift.length() > 0.12 && cost(&|at| sample(frame, at.as_vec2() + shift)) < p!("acc", 0.88) * still {
             shift
         } else {
             Vec2::ZERO

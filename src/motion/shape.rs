@@ -125,13 +125,52 @@ impl Shaper {
                 blobs::paint(blob, &mut self.mask, 0);
             }
         }
+        self.bridge(background.evidence());
         self.close();
         self.fill_holes();
         grid::dilate(&self.mask, &mut self.scratch);
         grid::dilate(&self.scratch, &mut self.near);
     }
 
-    /// Bridges narrow gaps, unless they plainly show the street.
+    /// People stand upright, so what lies between a head and legs is a body, unless it plainly shows the street.
+    fn bridge(&mut self, evidence: &Plane<f32>) {
+        let (Size { width, height }, doubt) = (self.mask.size(), p!("bd", -0.5));
+        let mut bridged: Vec<(usize, usize)> = Vec::new();
+        for y in 1..height {
+            let (row, above, mut x) = (self.mask.row(y), self.mask.row(y - 1), 0);
+            while {
+                x = blobs::skip(row, x, 0);
+                x < width
+            } {
+                let (mut sum, mut top) = (0.0, y);
+                while above[x] == 0
+                    && top > y.saturating_sub(p!("bl", 36.0) as usize)
+                    && self.mask.at(x, top - 1) == 0
+                    && sum > -1.5
+                {
+                    top -= 1;
+                    sum += evidence.at(x, top).min(0.0) - doubt;
+                }
+                if y - top > 3 && top > 0 && self.mask.at(x, top - 1) != 0 && sum > 0.0 {
+                    bridged.extend((top..y).map(|y| (x, y)));
+                }
+                x += 1;
+            }
+        }
+        // A body is wider than its head.
+        for (x, y) in bridged {
+            let (belief, row) = (evidence.row(y), self.mask.row_mut(y));
+            let weak = |x: &usize| belief[*x] > doubt;
+            let reach = p!("bw", 4.0) as usize;
+            let (left, right) = (
+                (x.saturating_sub(reach)..x).rev().take_while(weak).count(),
+                (x + 1..width).take(reach).take_while(weak).count(),
+            );
+            row[x - left..=x + right].fill(255);
+        }
+    }
+
+    /// Closes narrow gaps, unless they plainly show the street.
     fn close(&mut self) {
         grid::dilate(&self.mask, &mut self.scratch);
         for _ in 1..p!("close", 2.0) as usize {
@@ -143,7 +182,7 @@ impl Shaper {
             std::mem::swap(&mut self.scratch, &mut self.near);
         }
         simd! {
-            let doubt = p!("doubt", -0.7);
+            let doubt = p!("doubt", -0.45);
             for ((cell, closed), &belief) in self.mask.all_mut().iter_mut().zip(self.scratch.all()).zip(self.belief.all()) {
                 *cell |= closed & if belief > doubt { 255 } else { 0 };
             }

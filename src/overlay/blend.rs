@@ -3,7 +3,7 @@
 //! `output = I + (1 - moving) * (offset - (1 - gain) * road)`, in 16-bit fixed point. The road is the pixel
 //! itself, but on an object's outline it is the plate, which takes out the road that such a pixel holds.
 
-use crate::picture::simd::simd;
+use crate::picture::simd::{round, simd};
 use crate::picture::{Format, Frame, Plane, Rect};
 use std::ops::Range;
 
@@ -43,6 +43,35 @@ impl Overlay {
     pub(crate) fn new(format: Format, region: Rect) -> Self {
         let offset = Format { size: region.size(), ..format }.planes();
         Self { format, region, cover: [offset[0].clone(), offset[1].clone()], offset, spans: Default::default() }
+    }
+
+    /// An overlay of premultiplied RGBA over the whole picture, less what `hidden` covers. Nothing if all is clear.
+    pub(crate) fn of_drawing(
+        format: Format,
+        pixels: &[[u8; 4]],
+        hidden: impl FnOnce(Rect) -> Plane<u8>,
+    ) -> Option<Self> {
+        let rows = || pixels.chunks(format.size.width).enumerate();
+        let extent = |(y, row): (usize, &[[u8; 4]])| {
+            let (left, last) =
+                (row.iter().position(|pixel| pixel[3] != 0)?, row.iter().rposition(|pixel| pixel[3] != 0)?);
+            Some(Rect { left, top: y, right: last + 1, bottom: y + 1 })
+        };
+        let region = rows().filter_map(extent).reduce(Rect::union)?.grown(0, 16, format.size);
+        let (hidden, to_yuv, mut overlay) = (hidden(region), format.encoding.rgb_to_yuv(), Self::new(format, region));
+        let fixed = |(pixel, hidden): (&[u8; 4], &u8)| {
+            let rgba = glam::Vec4::from(pixel.map(f32::from)) * f32::from(255 - hidden) / (255.0 * 255.0);
+            let offset = to_yuv.transform_vector3(rgba.truncate()) + glam::Vec3::from(to_yuv.translation) * rgba.w;
+            (offset * 64.0).extend(rgba.w * 32_767.0).to_array().map(|value| round(value) as i16)
+        };
+        for top in region.rows().step_by(2) {
+            let pair = Rect { top, bottom: (top + 2).min(region.bottom), ..region };
+            let row =
+                |y: usize| pixels[y * format.size.width..][region.columns()].iter().zip(hidden.row(y - region.top));
+            overlay.fill(pair.within(region), &pair.rows().flat_map(row).map(fixed).collect::<Vec<_>>());
+        }
+        overlay.index();
+        Some(overlay)
     }
 
     pub(crate) fn region(&self) -> Rect {

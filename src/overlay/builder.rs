@@ -82,6 +82,23 @@ impl Builder {
         &self.layers
     }
 
+    /// Where the cutaway is in a picture of `size`, in cells of 8 pixels. Pipes count most.
+    pub(crate) fn footprint(&self, size: Size) -> Result<Plane<u8>> {
+        let (focus, region, width) = (self.focus.read_floats()?, self.layers.region, self.focus.size().width);
+        Ok(Plane::from_fn(size.reduced(8), |x, y| {
+            let cell = Rect::block(x, y, 8, size);
+            let inside = cell
+                .rows()
+                .step_by(2)
+                .flat_map(|y| cell.columns().step_by(2).map(move |x| (x, y)))
+                .filter(|(x, y)| region.columns().contains(x) && region.rows().contains(y));
+            let values =
+                inside.map(|(x, y)| focus[(y - region.top) / self.factor * width + (x - region.left) / self.factor]);
+            (255.0 * values.map(|[main, second, _, pipe]| 0.4 * main + 0.7 * second + 0.6 * pipe).fold(0.0, f32::max))
+                as u8
+        }))
+    }
+
     pub(crate) fn overlay(&self) -> &Overlay {
         &self.overlay
     }

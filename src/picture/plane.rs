@@ -78,11 +78,6 @@ impl<T: Pod> Plane<T> {
         &mut bytemuck::cast_slice_mut(&mut self.store)[..self.stride * self.size.height]
     }
 
-    #[inline(always)]
-    pub(crate) fn padded_row(&self, y: usize) -> &[T] {
-        &self.all()[y * self.stride..][..self.stride]
-    }
-
     /// All samples in runs of 32. A kernel that works on copies of these vectorises however many planes it reads.
     #[inline(always)]
     pub(crate) fn runs(&self) -> &[[T; 32]] {

@@ -1,24 +1,37 @@
 //! All that a scene puts on the frames of one format.
 
-use crate::Result;
-use crate::cutaway::{self, Quality};
+use crate::cutaway::Quality;
 use crate::gpu::Gpu;
 use crate::overlay::{Builder, Front, Overlay};
-use crate::picture::{Format, Frame, Rect};
+use crate::picture::{Format, Frame, Plane, Rect};
 use crate::scene::Scene;
+use crate::{Result, annotate};
+use std::sync::Arc;
 
-/// Overlays in the order in which they are applied.
+/// The overlays of a scene.
 #[derive(Clone, Default)]
-pub(crate) struct Stack(Vec<Overlay>);
+pub(crate) struct Stack {
+    /// Those that follow the plate, in the order in which they are applied.
+    built: Vec<Overlay>,
+    drawn: Arc<Drawn>,
+}
+
+/// Marks on the ground, behind what moves, and labels, in front of it.
+#[derive(Default)]
+struct Drawn {
+    ground: Option<Overlay>,
+    top: Option<Overlay>,
+}
 
 impl Stack {
     pub(crate) fn apply(&self, frame: &mut Frame, front: Option<Front>) {
-        self.0.iter().for_each(|overlay| overlay.apply(frame, front));
+        self.built.iter().chain(&self.drawn.ground).for_each(|overlay| overlay.apply(frame, front));
+        self.drawn.top.iter().for_each(|overlay| overlay.apply(frame, None));
     }
 
     /// Takes one of `steps` equal steps toward a later stack of the same scene.
     pub(crate) fn approach(&mut self, target: &Self, steps: usize) {
-        self.0.iter_mut().zip(&target.0).for_each(|(own, goal)| own.approach(goal, steps));
+        self.built.iter_mut().zip(&target.built).for_each(|(own, goal)| own.approach(goal, steps));
     }
 }
 
@@ -26,26 +39,39 @@ pub(crate) struct Compositor {
     format: Format,
     /// Nothing if no part of the cutaway is in view.
     pub builder: Option<Builder>,
+    drawn: Arc<Drawn>,
 }
 
 impl Compositor {
     /// Draws the layers.
     pub(crate) fn new(gpu: &Gpu, scene: &Scene, format: Format, quality: Quality) -> Result<Self> {
-        let (camera, settings) = (scene.camera(format.size)?, &scene.settings);
-        let kind = settings.cutaway.kind;
-        let margin = settings.blend.margin(kind, format.size);
-        let layers = cutaway::draw(gpu, &scene.site, &camera, (&settings.cutaway, &settings.look), margin, quality)?;
+        let (camera, settings, size) = (scene.camera(format.size)?, &scene.settings, format.size);
+        let view = scene.view(&camera);
+        let occluders = |region: Rect| scene.occluders.coverage(size, region);
+        let layers = view.draw(gpu, settings.blend.margin(view.kind, size), quality)?;
         let builder = layers.map(|layers| {
-            let occluders = scene.occluders.coverage(format.size, layers.region);
-            Builder::new(gpu, layers, &occluders, &settings.blend, kind, format)
+            let occluders = occluders(layers.region);
+            Builder::new(gpu, layers, &occluders, &settings.blend, view.kind, format)
         });
-        Ok(Self { format, builder: builder.transpose()? })
+        let builder = builder.transpose()?;
+        let mut drawn = Drawn::default();
+        if quality == Quality::Full {
+            let busy = builder.as_ref().filter(|_| settings.annotate.labels || settings.annotate.legend);
+            let busy = busy.map_or_else(|| Ok(Plane::new(size.reduced(8))), |builder| builder.footprint(size))?;
+            let clear = |region: Rect| Plane::new(region.size());
+            drawn.ground = annotate::on_ground(&view, &settings.annotate)
+                .and_then(|sheet| Overlay::of_drawing(format, sheet.data().as_chunks().0, occluders));
+            drawn.top = annotate::on_top(&view, &settings.annotate, &busy)
+                .and_then(|sheet| Overlay::of_drawing(format, sheet.data().as_chunks().0, clear));
+        }
+        Ok(Self { format, builder, drawn: Arc::new(drawn) })
     }
 
     /// Where moving objects matter. It holds enough of the street besides to tell light and shake from traffic.
     pub(crate) fn region(&self) -> Rect {
         let size = self.format.size;
-        let mut region = self.builder.as_ref().map_or(Rect::whole(size), |builder| builder.overlay().region());
+        let overlays = self.builder.iter().map(Builder::overlay).chain(&self.drawn.ground);
+        let mut region = overlays.map(Overlay::region).reduce(Rect::union).unwrap_or(Rect::whole(size));
         while 3 * region.size().area() < size.area() {
             region = region.grown(16, 16, size);
         }
@@ -59,6 +85,7 @@ impl Compositor {
             let plate = plate.crop(builder.overlay().region().within(region));
             changed |= if whole { builder.build(plate).map(|()| true) } else { builder.refresh(plate) }?;
         }
-        Ok(changed.then(|| Stack(self.builder.iter().map(|builder| builder.overlay().clone()).collect())))
+        let built = || self.builder.iter().map(|builder| builder.overlay().clone()).collect();
+        Ok(changed.then(|| Stack { built: built(), drawn: self.drawn.clone() }))
     }
 }

@@ -9,10 +9,10 @@ use super::stages::{self, Passing, joined};
 use crate::Result;
 use crate::cutaway::Quality;
 use crate::gpu::Gpu;
-use crate::motion::Matte;
+use crate::motion::{Matte, median_frame};
 use crate::picture::{Format, Frame};
 use crate::scene::Scene;
-use crate::video::{Info, Writer};
+use crate::video::{Info, Input, Writer};
 
 /// Renders a scene on a job's footage. `listener` hears of progress and warnings, from any thread.
 ///
@@ -69,11 +69,21 @@ pub(super) fn prepare(
         let samples = scope.spawn(|| meter.time("prepare", || Footage::samples(job, info, &scene.settings.motion)));
         (meter.time("layers", || Compositor::new(&Gpu::open()?, scene, format, Quality::Full)), joined(samples))
     });
-    let compositor = compositor?;
+    let (compositor, samples) = (compositor?, samples?);
+    if scene.calibration()?.still.is_some() {
+        let first = match samples.len() {
+            0 => Input::sample(&job.input, info.fps(), job.first()..job.first() + 1.0, 2)?.pop(),
+            count => median_frame(&samples[..count.min(5)]),
+        };
+        first
+            .and_then(|frame| super::reference::moved(scene, &frame))
+            .into_iter()
+            .for_each(|warning| listener(Event::Warning(warning)));
+    }
     if compositor.builder.is_none() && warnings.is_empty() {
         listener(Event::Warning(
             "no part of the cutaway is in view; check the camera, the sections and `look.hide`".into(),
         ));
     }
-    Ok((compositor, samples?))
+    Ok((compositor, samples))
 }

@@ -1,5 +1,7 @@
 //! The scene file, which gathers each part's own settings.
 
+mod advice;
+mod place;
 mod settings;
 mod summary;
 
@@ -7,20 +9,28 @@ pub(crate) use settings::Settings;
 pub use summary::Summary;
 
 use crate::camera::{Calibration, Camera};
+use crate::cutaway::View;
+use crate::geo::LocalFrame;
 use crate::overlay::Occluders;
 use crate::picture::Size;
 use crate::site::Site;
-use crate::text::{Fault, TomlFile};
+use crate::site::import::Records;
+use crate::text::TomlFile;
 use crate::{Error, Result};
 use glam::{DVec2, DVec3};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// A site as its scene file describes it, checked, with every file that it names read.
 #[derive(Clone, Debug)]
 pub struct Scene {
     pub(crate) file: TomlFile,
     pub(crate) settings: Settings,
+    pub(crate) frame: LocalFrame,
     pub(crate) site: Site,
+    /// What each import holds, and the warnings from laying them.
+    records: Vec<Arc<Records>>,
+    remarks: Vec<String>,
     pub(crate) calibration: Option<Calibration>,
     pub(crate) occluders: Occluders,
 }
@@ -30,27 +40,23 @@ impl Scene {
     pub fn open(path: impl AsRef<Path>, overrides: &[String]) -> Result<Self> {
         let mut file = TomlFile::open(path.as_ref())?;
         overrides.iter().try_for_each(|assignment| file.set(assignment))?;
-        Self::read(file)
+        Self::read(file, None)
     }
 
-    pub(crate) fn read(file: TomlFile) -> Result<Self> {
+    /// An import that `earlier` has with the same settings is not read again.
+    pub(crate) fn read(file: TomlFile, earlier: Option<&Self>) -> Result<Self> {
         let settings = Settings::read(&file)?;
-        let calibration = settings.camera.as_ref().map(|camera| camera.resolve(&file)).transpose()?;
-        let mut site = Site::default();
-        site.ground.level = settings.site.ground_level.unwrap_or(0.0);
-        for (number, pipe) in settings.pipe.iter().enumerate() {
-            site.pipes.push(
-                pipe.resolve(number, &site.ground).map_err(|fault| file.blame(fault.under(number).under("pipe")))?,
-            );
-        }
-        site.models = settings.model.iter().map(|model| model.load(file.folder())).collect::<Result<_>>()?;
-        if calibration.as_ref().is_some_and(|camera| site.ground.depth(camera.pose.position) >= 0.0) {
-            let message = "the camera is at or below the ground; its third number is its height, with z up";
-            return Err(file.blame(Fault::new("camera.position", message)));
-        }
+        let mut calibration = settings.camera.as_ref().map(|camera| camera.resolve(&file)).transpose()?;
+        let known = earlier.into_iter().flat_map(|earlier| earlier.settings.import.iter().zip(&earlier.records));
+        let records = settings.import.iter().map(|import| match known.clone().find(|(other, _)| *other == import) {
+            Some((_, records)) => Ok(records.clone()),
+            None => Records::read(import, file.folder()).map(Arc::new),
+        });
+        let records = records.collect::<Result<Vec<_>>>()?;
+        let place::Placed { frame, site, warnings } = place::place(&file, &settings, &records, &mut calibration)?;
         let occluders =
             Occluders::load(&settings.occluder, file.folder(), calibration.as_ref().and_then(Calibration::size))?;
-        Ok(Self { file, settings, site, calibration, occluders })
+        Ok(Self { file, settings, frame, site, records, remarks: warnings, calibration, occluders })
     }
 
     /// The scene file.
@@ -66,7 +72,10 @@ impl Scene {
     /// Every file that the scene is made of, which no output may replace.
     pub(crate) fn files(&self) -> Vec<PathBuf> {
         let named = self.settings.files().map(|file| self.file.folder().join(file));
-        named.chain([self.path().into()]).collect()
+        named
+            .chain([self.path().into()])
+            .chain(self.calibration.iter().filter_map(|camera| camera.still.clone()))
+            .collect()
     }
 
     pub(crate) fn calibration(&self) -> Result<&Calibration> {
@@ -77,6 +86,15 @@ impl Scene {
     /// The camera for pictures of a size.
     pub fn camera(&self, size: Size) -> Result<Camera> {
         self.calibration()?.fit(size, self.path())
+    }
+
+    pub(crate) fn view<'a>(&'a self, camera: &'a Camera) -> View<'a> {
+        View::new(&self.site, camera, &self.settings.cutaway, &self.settings.look)
+    }
+
+    /// The site from above, with the camera's footprint.
+    pub fn plan(&self) -> image::RgbImage {
+        crate::annotate::plan(&self.site, self.own_camera().as_ref(), &self.settings.cutaway)
     }
 
     /// Where a pixel of a camera looks at the ground.

@@ -1,11 +1,14 @@
 //! The tables of a scene file.
 
 use crate::Result;
+use crate::annotate::AnnotateSettings;
 use crate::camera::CameraSettings;
 use crate::cutaway::{CutawaySettings, LookSettings};
+use crate::geo::{Crs, Length};
 use crate::motion::MotionSettings;
 use crate::overlay::{BlendSettings, OccluderSettings};
-use crate::site::{ModelSettings, PipeSettings};
+use crate::site::import::ImportSettings;
+use crate::site::{ModelSettings, PipeSettings, StructureSettings};
 use crate::text::range::{coordinates, within};
 use crate::text::{Fault, TomlFile};
 use serde::Deserialize;
@@ -20,7 +23,10 @@ pub(crate) struct Settings {
     pub camera: Option<CameraSettings>,
     pub site: SiteSettings,
     pub pipe: Vec<PipeSettings>,
+    pub structure: Vec<StructureSettings>,
+    pub import: Vec<ImportSettings>,
     pub model: Vec<ModelSettings>,
+    pub annotate: AnnotateSettings,
     pub cutaway: CutawaySettings,
     pub look: LookSettings,
     pub blend: BlendSettings,
@@ -45,7 +51,12 @@ impl Default for VideoSettings {
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct SiteSettings {
-    pub ground_level: Option<f64>,
+    pub crs: Option<Crs>,
+    /// East, north and perhaps the level of z = 0, in the system's own units.
+    pub origin: Option<Vec<f64>>,
+    pub ground_level: Option<Length>,
+    /// Rise per metre along x and y.
+    pub ground_slope: Option<[f64; 2]>,
 }
 
 fn each<T>(key: &str, entries: &[T], check: impl Fn(&T) -> Result<(), Fault>) -> Result<(), Fault> {
@@ -65,7 +76,17 @@ impl Settings {
 
     fn check(&self) -> Result<(), Fault> {
         within("video.fps", self.video.fps, 0.01..=1000.0, "frames a second")?;
-        coordinates("site.ground_level", &self.site.ground_level)?;
+        coordinates("site.ground_level", &self.site.ground_level.map(f64::from))?;
+        coordinates("site.origin", self.site.origin.iter().flatten())?;
+        if self.site.origin.as_ref().is_some_and(|origin| !(2..=3).contains(&origin.len())) {
+            return Err(Fault::new("site.origin", "write it as [east, north] or [east, north, level]"));
+        }
+        self.site
+            .ground_slope
+            .iter()
+            .flatten()
+            .try_for_each(|&slope| within("site.ground_slope", slope, -1.0..=1.0, "metres per metre"))?;
+        each("import", &self.import, ImportSettings::check)?;
         self.cutaway.check().map_err(|fault| fault.under("cutaway"))?;
         self.look.check().map_err(|fault| fault.under("look"))?;
         self.blend.check().map_err(|fault| fault.under("blend"))?;
@@ -78,6 +99,10 @@ impl Settings {
     pub(super) fn files(&self) -> impl Iterator<Item = &PathBuf> {
         let camera = self.camera.iter().flat_map(|camera| &camera.file);
         let masks = self.occluder.iter().flat_map(|occluder| &occluder.mask);
-        camera.chain(masks).chain(self.model.iter().map(|model| &model.file)).chain(&self.video.input)
+        camera
+            .chain(masks)
+            .chain(self.import.iter().map(|import| &import.file))
+            .chain(self.model.iter().map(|model| &model.file))
+            .chain(&self.video.input)
     }
 }

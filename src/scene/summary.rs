@@ -1,8 +1,7 @@
-//! What a scene holds, and what looks wrong in it.
+//! What a scene holds.
 
 use super::Scene;
-use crate::picture::Size;
-use crate::site::Pipe;
+use crate::site::{Conflict, Pipe};
 
 /// What `groundglass check` reports.
 #[derive(Clone, Debug, serde::Serialize)]
@@ -16,6 +15,14 @@ pub struct Summary {
     pub length_m: f64,
     /// The smallest and the largest diameter, if there is a pipe.
     pub diameter_mm: Option<[f64; 2]>,
+    /// How many rows the imported lists of points have.
+    pub points: usize,
+    /// The site's coordinate system, or `local`.
+    pub crs: String,
+    /// Where the scene's (0, 0, 0) is in that system, with its level in metres.
+    pub origin: [f64; 3],
+    /// The pipes that planned digs hit or come near.
+    pub conflicts: Vec<Conflict>,
     /// What is probably a mistake.
     pub warnings: Vec<String>,
 }
@@ -28,36 +35,17 @@ impl Scene {
     /// Counts what the scene holds and looks for mistakes. It needs no camera and no footage.
     pub fn summary(&self) -> Summary {
         let pipes = &self.site.pipes;
-        let diameters = pipes.iter().map(|pipe| [rounded(1000.0 * pipe.diameter); 2]);
+        let diameters = pipes.iter().map(|pipe| [rounded(1000.0 * pipe.diameter()); 2]);
         Summary {
-            pipes: pipes.len(),
-            structures: self.site.models.len(),
+            pipes: pipes.iter().filter(|pipe| !pipe.continues).count(),
+            structures: self.site.structures.len() + self.site.models.len(),
             length_m: rounded(pipes.iter().map(Pipe::plan_length).sum()),
             diameter_mm: diameters.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]),
+            points: self.records.iter().map(|records| records.points).sum(),
+            crs: self.frame.crs.name().into(),
+            origin: self.frame.origin.extend(rounded(self.frame.datum)).into(),
+            conflicts: self.site.conflicts(),
             warnings: self.warnings(),
         }
-    }
-
-    pub(crate) fn warnings(&self) -> Vec<String> {
-        let mut warnings = Vec::new();
-        let site = &self.site;
-        if site.pipes.is_empty() && site.models.is_empty() {
-            warnings.push("the scene has no pipes; add a [[pipe]]".into());
-        }
-        let above = |pipe: &&Pipe| pipe.path.iter().all(|&point| site.ground.depth(point) < 0.0);
-        warnings.extend(site.pipes.iter().filter(above).take(10).map(|pipe| {
-            format!(
-                "`{}` lies above the ground; z is up, so a depth is negative. Or leave z out and give `cover`",
-                pipe.name
-            )
-        }));
-        let camera = self
-            .calibration
-            .as_ref()
-            .and_then(|camera| self.camera(camera.size().unwrap_or(Size::new(1280, 720))).ok());
-        if camera.is_some_and(|camera| !site.pipes.is_empty() && !crate::cutaway::any_in_view(site, &camera)) {
-            warnings.push("no pipe is in the camera's view; check the camera's position and heading".into());
-        }
-        warnings
     }
 }

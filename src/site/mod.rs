@@ -1,29 +1,37 @@
 //! What lies under the street, in local metres.
 
+mod accuracy;
+mod dig;
 mod ground;
+pub(crate) mod import;
 mod model;
 mod pipe;
+mod structure;
 mod utility;
 
+pub(crate) use accuracy::{Accuracy, Tolerance};
+pub use dig::Conflict;
+pub(crate) use dig::{Dig, DigSettings};
 pub(crate) use ground::Ground;
 pub(crate) use model::{Model, ModelSettings, Part, Vertex};
-pub(crate) use pipe::{Pipe, PipeSettings};
-pub(crate) use utility::Utility;
+pub(crate) use pipe::{Pipe, PipeSettings, Profile, Shape};
+pub(crate) use structure::{Structure, StructureSettings};
+pub(crate) use utility::{Palette, Scheme, Utility};
 
 /// Everything that the scene places in the ground.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Site {
     pub ground: Ground,
     pub pipes: Vec<Pipe>,
+    pub structures: Vec<Structure>,
     pub models: Vec<Model>,
+    pub digs: Vec<Dig>,
 }
 
-/// How far along the segment from `a` to `b`, from 0 to 1, its nearest point to `point` lies.
-pub(crate) fn nearest_fraction(point: glam::DVec3, a: glam::DVec3, b: glam::DVec3) -> f64 {
-    ((point - a).dot(b - a) / a.distance_squared(b).max(1e-18)).clamp(0.0, 1.0)
-}
-
-/// The distance from a point to a segment.
-pub(crate) fn segment_distance(point: glam::DVec3, a: glam::DVec3, b: glam::DVec3) -> f64 {
-    point.distance(a.lerp(b, nearest_fraction(point, a, b)))
+impl Site {
+    /// Every corner of a pipe, and every structure, in plan.
+    pub(crate) fn places(&self) -> impl Iterator<Item = glam::DVec2> + Clone + '_ {
+        let corners = self.pipes.iter().flat_map(|pipe| &pipe.path).map(|point| point.truncate());
+        corners.chain(self.structures.iter().map(|structure| structure.lid.truncate()))
+    }
 }

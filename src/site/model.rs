@@ -2,7 +2,7 @@
 //!
 //! glTF has y up and +z toward the viewer, so its (x, y, z) is the site's (x, -z, y).
 
-use super::Utility;
+use super::{Palette, Utility};
 use crate::picture::{Color, photo};
 use crate::text::range::{coordinates, within};
 use crate::text::{self, Fault, MIB};
@@ -62,19 +62,18 @@ impl ModelSettings {
         within("scale", self.scale.unwrap_or(1.0), 1e-6..=1e6, "")
     }
 
-    pub(crate) fn load(&self, folder: &Path) -> Result<Model> {
+    pub(crate) fn load(&self, folder: &Path, palette: Palette) -> Result<Model> {
         let path = folder.join(&self.file);
         let placement = DMat4::from_translation(self.position.into())
             * DMat4::from_rotation_z(-self.heading.to_radians())
             * DMat4::from_rotation_x(std::f64::consts::FRAC_PI_2)
             * DMat4::from_scale(DVec3::splat(self.scale.unwrap_or(1.0)));
         let bytes = text::read_bytes(&path, 1024 * MIB)?;
-        // The gltf crate panics on some malformed files instead of returning an error.
-        let parts = std::panic::catch_unwind(|| read(&path, &bytes, placement));
-        let parts = parts.unwrap_or_else(|_| Err("its data is inconsistent".into()));
+        let parts = text::guarded(|| read(&path, &bytes, placement));
+        let parts = parts.unwrap_or_else(|| Err("its data is inconsistent".into()));
         let mut parts =
             parts.map_err(|why| Error::file(&path, format!("{why}; export it again as plain glTF 2.0 or GLB")))?;
-        if let Some(color) = self.color.or(self.utility.map(Utility::apwa)) {
+        if let Some(color) = self.color.or(self.utility.map(|utility| palette.color(utility))) {
             for part in &mut parts {
                 part.texture = None;
                 part.triangles.iter_mut().flatten().for_each(|vertex| vertex.color = color.linear());
@@ -159,6 +158,7 @@ fn triangles(
     {
         vertex.color *= Vec3::from(color);
     }
+    // Without a texture `uv` has another meaning, so it is left at zero.
     let uvs = material.base_color_texture().and_then(|info| reader.read_tex_coords(info.tex_coord()));
     for (vertex, uv) in vertices.iter_mut().zip(uvs.into_iter().flat_map(|all| all.into_f32())) {
         vertex.uv = uv.into();

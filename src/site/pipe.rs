@@ -1,22 +1,104 @@
 //! A pipe, and the `[[pipe]]` table that describes one.
 
-use super::{Ground, Utility};
+use super::{Accuracy, Ground, Palette, Utility};
+use crate::geo::Length;
 use crate::picture::Color;
 use crate::text::Fault;
 use crate::text::range::{coordinates, within};
 use glam::{DVec2, DVec3};
+use serde::Deserialize;
+use std::f64::consts::TAU;
+
+#[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq, Eq)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Shape {
+    /// Or elliptical, if width and height differ.
+    #[default]
+    Round,
+    #[serde(alias = "box")]
+    Rectangular,
+    Egg,
+    /// Open at the top.
+    Channel,
+}
+
+/// A pipe's cross-section.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Profile {
+    pub shape: Shape,
+    pub width: f64,
+    pub height: f64,
+}
+
+impl Profile {
+    /// From whichever sizes are known. An egg is usually one and a half times as high as wide.
+    pub(crate) fn new(shape: Shape, diameter: Option<f64>, width: Option<f64>, height: Option<f64>) -> Option<Self> {
+        let ratio = if shape == Shape::Egg { 1.5 } else { 1.0 };
+        let height = height.or(diameter).or(width.map(|width| width * ratio))?;
+        Some(Self { shape, width: width.unwrap_or(height / ratio), height })
+    }
+
+    /// The outline, anticlockwise round the centreline with y up, as points with their outward normals.
+    pub(crate) fn outline(&self, sides: usize) -> Vec<(DVec2, DVec2)> {
+        let half = DVec2::new(self.width, self.height) / 2.0;
+        let straight = |corners: &[(f64, f64)]| {
+            let side = |(a, b): ((f64, f64), (f64, f64))| {
+                let (a, b) = (DVec2::from(a) * half, DVec2::from(b) * half);
+                [a, b].map(|end| (end, (a - b).perp().normalize()))
+            };
+            crate::geo::sides(corners).flat_map(side).collect()
+        };
+        let taper = if self.shape == Shape::Egg { 0.22 } else { 0.0 };
+        let curve = |step: f64| {
+            let turn = DVec2::from_angle(TAU * step / sides as f64);
+            DVec2::new(turn.x * (1.0 + taper * turn.y) / (1.0 + taper * taper / 2.0), turn.y) * half
+        };
+        let point = |step: f64| (curve(step), (curve(step - 0.01) - curve(step + 0.01)).perp().normalize());
+        match self.shape {
+            Shape::Round | Shape::Egg => (0..=sides).map(|step| point((step % sides) as f64)).collect(),
+            Shape::Rectangular => straight(&[(1.0, 1.0), (-1.0, 1.0), (-1.0, -1.0), (1.0, -1.0)]),
+            Shape::Channel => straight(&[
+                (-0.8, 1.0),
+                (-1.0, 1.0),
+                (-1.0, -1.0),
+                (1.0, -1.0),
+                (1.0, 1.0),
+                (0.8, 1.0),
+                (0.8, -0.8),
+                (-0.8, -0.8),
+            ]),
+        }
+    }
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Pipe {
     pub name: String,
     pub utility: Utility,
     pub color: Color,
-    pub diameter: f64,
+    pub profile: Profile,
     /// The centreline: two points or more, no two neighbours alike.
     pub path: Vec<DVec3>,
+    pub material: Option<String>,
+    pub owner: Option<String>,
+    pub accuracy: Option<Accuracy>,
+    /// Whether its size or its depth is a default, for want of a record.
+    pub assumed_size: bool,
+    pub assumed_depth: bool,
+    /// Whether it is a further piece of the record before it, and so not counted again.
+    pub continues: bool,
 }
 
 impl Pipe {
+    /// What a pipe has where nothing says otherwise.
+    pub(crate) const DIAMETER: f64 = 0.2;
+    pub(crate) const COVER: f64 = 0.8;
+
+    /// The larger of its width and its height.
+    pub(crate) fn diameter(&self) -> f64 {
+        self.profile.width.max(self.profile.height)
+    }
+
     pub(crate) fn segments(&self) -> impl Iterator<Item = (DVec3, DVec3)> + '_ {
         self.path.windows(2).map(|ends| (ends[0], ends[1]))
     }
@@ -27,32 +109,84 @@ impl Pipe {
     }
 }
 
-#[derive(Clone, Debug, serde::Deserialize)]
+#[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct PipeSettings {
     name: Option<String>,
     #[serde(default)]
     utility: Utility,
     color: Option<Color>,
-    diameter: Option<f64>,
+    #[serde(default)]
+    shape: Shape,
+    diameter: Option<Length>,
+    width: Option<Length>,
+    height: Option<Length>,
     /// From the ground to the top of the pipe, for points without z.
-    cover: Option<f64>,
+    cover: Option<Length>,
+    /// What a point's z is the level of.
+    #[serde(default)]
+    level: Level,
     path: Vec<Vec<f64>>,
+    material: Option<String>,
+    owner: Option<String>,
+    quality: Option<Accuracy>,
+    tolerance: Option<Length>,
+}
+
+/// What a recorded height means.
+#[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq, Eq)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Level {
+    Invert,
+    #[default]
+    #[serde(alias = "centerline", alias = "centre", alias = "center")]
+    Centreline,
+    #[serde(alias = "top", alias = "obvert", alias = "soffit")]
+    Crown,
+    /// Not a level, but the depth from the ground to the crown.
+    Cover,
+    /// The street above the pipe.
+    #[serde(alias = "surface")]
+    Ground,
+}
+
+impl Level {
+    /// The centreline of a pipe of some height. `cover` serves where the record is only of the street.
+    pub(crate) fn centre(self, at: DVec2, value: f64, height: f64, cover: f64, ground: &Ground) -> DVec3 {
+        match self {
+            Self::Invert => at.extend(value + height / 2.0),
+            Self::Centreline => at.extend(value),
+            Self::Crown => at.extend(value - height / 2.0),
+            Self::Cover => ground.below(at, value.abs() + height / 2.0),
+            Self::Ground => at.extend(value - cover - height / 2.0),
+        }
+    }
 }
 
 impl PipeSettings {
     /// The pipe that is entry `number` of the scene, from 0.
-    pub(crate) fn resolve(&self, number: usize, ground: &Ground) -> Result<Pipe, Fault> {
-        let (diameter, cover) = (self.diameter.unwrap_or(0.2), self.cover.unwrap_or(0.8));
-        within("diameter", diameter, 0.001..=20.0, "metres")?;
+    pub(crate) fn resolve(&self, number: usize, ground: &Ground, palette: Palette) -> Result<Pipe, Fault> {
+        let sizes = [
+            ("diameter", self.diameter),
+            ("width", self.width),
+            ("height", self.height),
+            ("tolerance", self.tolerance),
+        ];
+        sizes
+            .into_iter()
+            .try_for_each(|(key, size)| size.map_or(Ok(()), |size| within(key, size, 0.001..=20.0, "metres")))?;
+        let [diameter, width, height, _] = sizes.map(|(_, size)| size.map(f64::from));
+        let usual = Profile { shape: self.shape, width: Pipe::DIAMETER, height: Pipe::DIAMETER };
+        let profile = Profile::new(self.shape, diameter, width, height).unwrap_or(usual);
+        let cover = self.cover.map_or(Pipe::COVER, f64::from);
         within("cover", cover, 0.0..=200.0, "metres")?;
         let mut path = Vec::new();
         for (index, point) in self.path.iter().enumerate() {
             let key = format!("path.{index}");
             coordinates(&key, point)?;
             path.push(match point[..] {
-                [x, y] => ground.below(DVec2::new(x, y), cover + diameter / 2.0),
-                [x, y, z] => DVec3::new(x, y, z),
+                [x, y] => Level::Cover.centre(DVec2::new(x, y), cover, profile.height, cover, ground),
+                [x, y, z] => self.level.centre(DVec2::new(x, y), z, profile.height, cover, ground),
                 _ => return Err(Fault::new(&key, "write a point as [x, y] or [x, y, z]")),
             });
         }
@@ -60,7 +194,21 @@ impl PipeSettings {
         if path.len() < 2 {
             return Err(Fault::new("path", "a pipe needs two different points or more"));
         }
-        let name = self.name.clone().unwrap_or_else(|| format!("Pipe {}", number + 1));
-        Ok(Pipe { name, utility: self.utility, color: self.color.unwrap_or(self.utility.apwa()), diameter, path })
+        if self.path.iter().all(|point| point.len() == 2) {
+            path = ground.draped(&path);
+        }
+        Ok(Pipe {
+            name: self.name.clone().unwrap_or_else(|| format!("Pipe {}", number + 1)),
+            utility: self.utility,
+            color: self.color.unwrap_or(palette.color(self.utility)),
+            profile,
+            path,
+            material: self.material.clone(),
+            owner: self.owner.clone(),
+            accuracy: Accuracy::given(self.quality, self.tolerance),
+            assumed_size: false,
+            assumed_depth: false,
+            continues: false,
+        })
     }
 }

@@ -2,7 +2,9 @@
 
 pub(crate) mod range;
 mod staged;
+pub(crate) mod table;
 mod toml_file;
+pub(crate) mod xml;
 
 pub(crate) use staged::{Staged, refuse_overwrite, write_whole};
 pub(crate) use toml_file::{Fault, TomlFile};
@@ -66,6 +68,19 @@ fn declared_encoding(bytes: &[u8]) -> Option<&'static encoding_rs::Encoding> {
     let declaration = head.trim_start().strip_prefix("<?xml")?.split("?>").next()?;
     let label = declaration.split("encoding").nth(1)?.split(['"', '\'']).nth(1)?;
     encoding_rs::Encoding::for_label(label.as_bytes())
+}
+
+/// Runs another crate's parser, some of which panic on malformed files. Gives nothing if it does.
+pub(crate) fn guarded<T>(parse: impl FnOnce() -> T) -> Option<T> {
+    GUARDED.set(true);
+    let parsed = std::panic::catch_unwind(std::panic::AssertUnwindSafe(parse));
+    GUARDED.set(false);
+    parsed.ok()
+}
+
+thread_local! {
+    /// Whether a panic on this thread will be reported as bad input.
+    pub(crate) static GUARDED: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
 }
 
 /// The line, counted from 1, that holds a byte offset.

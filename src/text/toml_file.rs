@@ -25,6 +25,12 @@ impl Fault {
     }
 }
 
+impl std::fmt::Display for Fault {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(out, "{}{}{}", self.key, if self.key.is_empty() { "" } else { ": " }, self.message)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct TomlFile {
     path: PathBuf,
@@ -130,7 +136,7 @@ impl TomlFile {
     /// Turns a fault into an error that names the line, or the `--set` that caused it.
     pub(crate) fn blame(&self, fault: Fault) -> Error {
         let holds = |outer: &str, inner: &str| format!("{inner}.").starts_with(&format!("{outer}."));
-        let message = if fault.key.is_empty() { fault.message } else { format!("{}: {}", fault.key, fault.message) };
+        let message = fault.to_string();
         let (mut item, mut offset, mut in_file) = (self.original.as_item(), None, true);
         for part in fault.key.split('.') {
             let Some(inner) = item.get(part).or_else(|| item.get(part.parse::<usize>().ok()?)) else {

@@ -124,7 +124,8 @@ fn a_batch_goes_on_past_a_bad_file_and_skips_what_is_done() {
     let lab = lab_with_clip();
     lab.write("bad.mp4", "junk");
     lab.write("last.mov", lab.bytes("in.mp4"));
-    lab.run("render scene.toml in.mp4 bad.mp4 last.mov -o done").is(1, &["in.mp4: 100 frames", "bad.mp4: failed", "last.mov: 100"]);
+    lab.run("render scene.toml in.mp4 bad.mp4 last.mov -o done")
+        .is(1, &["in.mp4: 100 frames", "bad.mp4: failed", "last.mov: 100"]);
     lab.write("done/in.mp4", "kept");
     lab.run("render scene.toml in.mp4 last.mov -o done --skip-existing").is(0, &["skipped"]);
     assert_eq!(lab.text("done/in.mp4"), "kept");

@@ -18,7 +18,8 @@ fn projection_agrees_with_opencv_and_scales_with_the_picture() {
     let lab = Lab::new();
     campus(&lab, "");
     for (place, pixel) in [("-10.9,-8.3,0", dvec2(399.966, 319.081)), ("-8.1,-14.3,-2", dvec2(753.296, 421.967))] {
-        let found = |flags: &str| DVec2::from_slice(&lab.numbers(&format!("locate scene.toml --world={place} {flags}")));
+        let found =
+            |flags: &str| DVec2::from_slice(&lab.numbers(&format!("locate scene.toml --world={place} {flags}")));
         assert!(found("").distance(pixel) < 0.01);
         assert!(found("--size 1536x1152").distance(2.0 * pixel + 0.5) < 0.02);
     }
@@ -40,7 +41,12 @@ fn a_ray_leads_back_to_its_pixel_for_random_cameras() {
             _ => Distortion::Fisheye([0.05, 0.01, 0.0, 0.0].map(&mut near)),
         };
         let lens = Lens::new(Size::new(1280, 720), DVec2::splat(1300.0 + near(300.0)), dvec2(640.0, 360.0), distortion);
-        let pose = Pose { position: dvec3(near(1e6), near(1e6), 5.0), heading: near(180.0), tilt: near(90.0), roll: near(40.0) };
+        let pose = Pose {
+            position: dvec3(near(1e6), near(1e6), 5.0),
+            heading: near(180.0),
+            tilt: near(90.0),
+            roll: near(40.0),
+        };
         let (camera, pixel) = (Camera::new(lens, pose), dvec2(640.0 + near(640.0), 360.0 + near(360.0)));
         let back = camera.project(pose.position + camera.ray(pixel).unwrap() * 20.0).unwrap();
         assert!(back.distance(pixel) < 1e-4, "{camera:?}");
@@ -74,7 +80,7 @@ fn what_lies_far_outside_the_view_does_not_fold_back_in() {
     let lab = Lab::new();
     lab.road(320, 240);
     lab.scene("distortion = [-0.25, 0, 0, 0]\n[[pipe]]\nutility = 'water'\npath = [[17, 6], [21, 12]]");
-    lab.run("render scene.toml road.png -o out.png").is(0, &["no pipe is in"]);
+    lab.run("render scene.toml road.png -o out.png").is(0, &["no pipe is in view"]);
     assert_eq!(lab.photo("out.png"), lab.photo("road.png"));
 }
 
@@ -86,7 +92,10 @@ fn a_pipe_across_the_line_of_sight_shows_its_colour_near_and_far() {
     lab.road(768, 576);
     for row in [130.0, 220.0, 330.0, 470.0] {
         let [a, b] = [100.0, 660.0].map(|u| scene.ground_at(&camera, dvec2(u, row)).unwrap() - DVec3::Z);
-        campus(&lab, &format!("[[pipe]]\nutility = 'water'\ndiameter = 0.2\npath = [{:?}, {:?}]", a.to_array(), b.to_array()));
+        campus(
+            &lab,
+            &format!("[[pipe]]\nutility = 'water'\ndiameter = 0.2\npath = [{:?}, {:?}]", a.to_array(), b.to_array()),
+        );
         lab.ok("render scene.toml road.png -o out.png");
         let out = lab.photo("out.png");
         let pixels = (0..100).map(|step| camera.project(a.lerp(b, f64::from(step) / 99.0)).unwrap().round());

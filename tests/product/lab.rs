@@ -166,7 +166,8 @@ impl Lab {
 
     /// The values that ffprobe gives for some entries of a stream, `v` or `a`.
     pub fn probe(&self, file: &str, stream: &str, entries: &str) -> Vec<String> {
-        let arguments = format!("-v error -select_streams {stream}:0 -show_entries {entries} -of default=nw=1:nk=1 {file}");
+        let arguments =
+            format!("-v error -select_streams {stream}:0 -show_entries {entries} -of default=nw=1:nk=1 {file}");
         Outcome::of(&mut self.program("ffprobe", &arguments)).out.lines().map(String::from).collect()
     }
 
@@ -180,7 +181,8 @@ impl Lab {
     }
 
     pub fn frames(&self, file: &str) -> Vec<RgbImage> {
-        let size: Vec<u32> = self.probe(file, "v", "stream=width,height").iter().map(|side| side.parse().unwrap()).collect();
+        let size: Vec<u32> =
+            self.probe(file, "v", "stream=width,height").iter().map(|side| side.parse().unwrap()).collect();
         let raw = self.raw(file, "rgb24");
         let frame = |bytes: &[u8]| RgbImage::from_raw(size[0], size[1], bytes.into()).unwrap();
         raw.chunks_exact((size[0] * size[1] * 3) as usize).map(frame).collect()

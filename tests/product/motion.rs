@@ -82,7 +82,8 @@ fn someone_who_waits_stays_in_front_for_over_a_minute_and_a_parked_car_joins_the
 #[test]
 fn shadows_are_not_objects() {
     for shadow in [vec3(0.6, 0.61, 0.65), Vec3::splat(0.8)] {
-        let [found, wrong, _] = Trial::new(&Street { shadow, ..street(8.0, &[crossing()]) }, LOSSLESS, "").counts(0..80);
+        let [found, wrong, _] =
+            Trial::new(&Street { shadow, ..street(8.0, &[crossing()]) }, LOSSLESS, "").counts(0..80);
         assert!(wrong < 0.06 * found, "{wrong} against {found}");
     }
 }
@@ -137,7 +138,8 @@ fn the_matte_follows_the_outline_though_the_model_is_smaller() {
 #[test]
 fn still_pixels_in_the_cutaway_flicker_less_than_the_input() {
     let lab = Lab::new();
-    Street { light: |second| Vec3::splat(1.0 - 0.01 * second), ..street(10.0, &[]) }.film(&lab.path("in.mkv"), LOSSLESS);
+    Street { light: |second| Vec3::splat(1.0 - 0.01 * second), ..street(10.0, &[]) }
+        .film(&lab.path("in.mkv"), LOSSLESS);
     lab.ok("render scene.toml in.mkv --lossless -o auto.mkv");
     lab.ok("render scene.toml in.mkv --lossless -o each.mkv --set blend.refresh=every-frame");
     lab.ok("render scene.toml in.mkv --at 0 -o out.png --layers layers");

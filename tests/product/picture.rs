@@ -9,7 +9,8 @@ fn the_result_is_equation_3_3_of_the_layers() {
     let lab = Lab::new();
     for (flags, edge_color) in [("", 0.0), ("--set cutaway.kind=section --set look.shading=npr", 1.0)] {
         lab.ok(&format!("{STREET} --at 4 -o out.png --layers layers --set blend.unsharp=0 {flags}"));
-        let names = ["frame", "moving", "shading", "object_edges", "image_edges", "alpha_color", "alpha_edge", "result"];
+        let names =
+            ["frame", "moving", "shading", "object_edges", "image_edges", "alpha_color", "alpha_edge", "result"];
         let layers = names.map(|name| lab.layer(name).into_raw());
         let mut errors: Vec<f32> = (0..layers[0].len())
             .map(|at| layers.each_ref().map(|layer| layer[at]))
@@ -82,7 +83,9 @@ fn a_section_is_a_wall_with_a_bore_and_a_ghost_behind() {
 #[test]
 fn street_lines_cross_the_cutaway_and_grain_does_not() {
     let (lab, mut random) = (Lab::new(), fastrand::Rng::with_seed(1));
-    let road = image::RgbImage::from_fn(768, 576, |x, _| [random.u8(..14) + if (380..386).contains(&x) { 20 } else { 130 }; 3].into());
+    let road = image::RgbImage::from_fn(768, 576, |x, _| {
+        [random.u8(..14) + if (380..386).contains(&x) { 20 } else { 130 }; 3].into()
+    });
     road.save(lab.path("road.png")).unwrap();
     lab.ok("render scene.toml road.png -o out.png --layers layers");
     let (edges, row) = (lab.layer("image_edges"), pixel_of([0.0, 11.0, -0.8], (768, 576)).1);
@@ -94,7 +97,9 @@ fn street_lines_cross_the_cutaway_and_grain_does_not() {
 fn occluders_stay_in_front_by_polygon_line_and_mask() {
     let lab = Lab::new();
     lab.road(320, 240);
-    image::GrayImage::from_fn(160, 120, |x, _| [255 * u8::from((90..95).contains(&x))].into()).save(lab.path("mask.png")).unwrap();
+    image::GrayImage::from_fn(160, 120, |x, _| [255 * u8::from((90..95).contains(&x))].into())
+        .save(lab.path("mask.png"))
+        .unwrap();
     lab.scene(&format!(
         "{MAIN}[[occluder]]\npolygon = [[130, 0], [140, 0], [140, 239], [130, 239]]\n\
          [[occluder]]\nline = [[170, 0], [170, 239]]\nwidth = 4\n[[occluder]]\nmask = 'mask.png'"

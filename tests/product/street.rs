@@ -80,7 +80,9 @@ fn ground(at: Vec2) -> Vec3 {
         ..3.56 => Vec3::splat(0.3),
         ..3.75 => Vec3::splat(if along.rem_euclid(1.0) < 0.03 { 0.45 } else { 0.72 }),
         ..6.15 if joint(along) || joint(side - 3.75) => vec3(0.47, 0.45, 0.42),
-        ..6.15 => vec3(0.66, 0.63, 0.58) * (1.0 + 0.1 * hash((along / 0.6).floor() as i32, ((side - 3.75) / 0.6) as i32)),
+        ..6.15 => {
+            vec3(0.66, 0.63, 0.58) * (1.0 + 0.1 * hash((along / 0.6).floor() as i32, ((side - 3.75) / 0.6) as i32))
+        }
         _ => vec3(0.3, 0.45, 0.2) * (1.0 + 0.5 * noise(at * 4.0)),
     };
     color * (1.0 + 0.22 * noise(at * 22.0) + 0.09 * noise(at * 5.0) + 0.08 * noise(at * 0.8))
@@ -91,7 +93,8 @@ impl Actor {
         let leg = self.route.windows(2).find(|leg| (leg[0][0]..=leg[1][0]).contains(&second))?;
         let (from, to) = (vec2(leg[0][1], leg[0][2]), vec2(leg[1][1], leg[1][2]));
         let place = from.lerp(to, (second - leg[0][0]) / (leg[1][0] - leg[0][0]));
-        let solid = |center: Vec3, half: Vec3, round: f32, lean: f32, color: Vec3| Solid { center, half, round, lean, color };
+        let solid =
+            |center: Vec3, half: Vec3, round: f32, lean: f32, color: Vec3| Solid { center, half, round, lean, color };
         let mut solids = Vec::new();
         if self.car {
             solids.push(solid(vec3(0.0, 0.0, 0.56), vec3(1.9, 0.68, 0.16), 0.17, 0.0, self.color));
@@ -105,7 +108,13 @@ impl Actor {
             solids.push(solid(vec3(0.0, 0.0, 1.63), vec3(0.0, 0.0, 0.02), 0.1, 0.0, vec3(0.8, 0.58, 0.46)));
             for side in [-1.0, 1.0] {
                 let lean = side * swing;
-                solids.push(solid(vec3(-0.4 * lean, 0.1 * side, 0.47), vec3(0.0, 0.0, 0.4), 0.07, lean, vec3(0.12, 0.13, 0.2)));
+                solids.push(solid(
+                    vec3(-0.4 * lean, 0.1 * side, 0.47),
+                    vec3(0.0, 0.0, 0.4),
+                    0.07,
+                    lean,
+                    vec3(0.12, 0.13, 0.2),
+                ));
                 solids.push(solid(vec3(0.25 * lean, 0.24 * side, 1.14), vec3(0.0, 0.0, 0.26), 0.05, -lean, self.color));
             }
         }
@@ -133,9 +142,11 @@ impl Figure {
         let (mut gone, end) = ((middle.dot(direction) - self.reach).max(0.0), middle.dot(direction) + self.reach);
         while gone < end {
             let point = from + ahead * gone;
-            let (distance, solid) = self.solids.iter().map(|solid| (solid.distance(point), solid)).min_by(|a, b| a.0.total_cmp(&b.0))?;
+            let (distance, solid) =
+                self.solids.iter().map(|solid| (solid.distance(point), solid)).min_by(|a, b| a.0.total_cmp(&b.0))?;
             if distance < 0.004 {
-                let normal = Vec3::from(Vec3::AXES.map(|axis| solid.distance(point + axis * 0.01) - distance)).normalize_or_zero();
+                let normal = Vec3::from(Vec3::AXES.map(|axis| solid.distance(point + axis * 0.01) - distance))
+                    .normalize_or_zero();
                 return Some((gone, solid.color * (0.72 + 0.36 * normal.dot(own(SUN)).max(0.0))));
             }
             gone += 0.9 * distance;
@@ -147,7 +158,8 @@ impl Figure {
 impl Street {
     /// The street of the bundled clip, with its walkers and its car.
     pub fn busy() -> Self {
-        let actor = |car: bool, color: [f32; 3], route: &[[f32; 3]]| Actor { car, color: color.into(), route: route.into() };
+        let actor =
+            |car: bool, color: [f32; 3], route: &[[f32; 3]]| Actor { car, color: color.into(), route: route.into() };
         let actors = vec![
             actor(false, [0.8, 0.2, 0.18], &[[0.0, -6.8, 10.0], [10.0, 6.8, 9.0]]),
             actor(false, [0.15, 0.35, 0.6], &[[0.0, 3.0, 12.5], [7.0, -4.0, 6.0]]),
@@ -155,7 +167,17 @@ impl Street {
             actor(true, [0.75, 0.78, 0.82], &[[5.5, 6.5, 33.0], [11.0, -5.5, 0.0]]),
         ];
         let (light, shake) = (|_| Vec3::ONE, |_| Vec2::ZERO);
-        Self { width: 640, height: 360, fps: 25.0, seconds: 12.0, actors, light, shake, wind: false, shadow: vec3(0.6, 0.61, 0.65) }
+        Self {
+            width: 640,
+            height: 360,
+            fps: 25.0,
+            seconds: 12.0,
+            actors,
+            light,
+            shake,
+            wind: false,
+            shadow: vec3(0.6, 0.61, 0.65),
+        }
     }
 
     fn ray(&self, pixel: Vec2) -> Vec3 {
@@ -172,7 +194,8 @@ impl Street {
         ffmpeg.args(["-v", "error", "-y", "-f", "rawvideo", "-pix_fmt", "rgb24", "-s", &size, "-r", &rate, "-i", "-"]);
         ffmpeg.args(["-pix_fmt", "yuv420p"]).args(options.split(' ')).arg(path);
         let mut ffmpeg = ffmpeg.stdin(Stdio::piped()).spawn().expect("ffmpeg is installed");
-        let pixels: Vec<Vec2> = (0..self.width * self.height).map(|at| vec2((at % self.width) as f32, (at / self.width) as f32)).collect();
+        let pixels: Vec<Vec2> =
+            (0..self.width * self.height).map(|at| vec2((at % self.width) as f32, (at / self.width) as f32)).collect();
         let (mut truth, mut random, mut empty) = (Vec::new(), fastrand::Rng::with_seed(1), (Vec2::NAN, Vec::new()));
         for second in (0..(self.seconds * self.fps).round() as usize).map(|frame| frame as f32 / self.fps) {
             let (shake, light) = ((self.shake)(second), (self.light)(second));

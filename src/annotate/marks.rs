@@ -1,0 +1,110 @@
+//! Paint marks, bands of uncertainty, and planned digs.
+
+use super::sheet::{ALARM, DARK, Ink, Sheet, WHITE};
+use super::trace;
+use crate::cutaway::{View, sampled};
+use crate::site::Pipe;
+use glam::{DVec2, DVec3};
+
+/// Metres that a band is drawn wide where a quality level sets no bound.
+const UNBOUNDED: f64 = 1.0;
+
+/// Dashes of spray paint above each pipe, in perspective, and now and then a drop line down to it.
+pub(super) fn paint(sheet: &mut Sheet, view: &View) {
+    let (camera, ground) = (view.camera, &view.site.ground);
+    for pipe in &view.site.pipes {
+        let (mut dashes, mut drops, mut last_drop) = (Vec::new(), Vec::new(), DVec2::MAX);
+        for (a, b) in pipe.segments() {
+            let (run, along) = ((b - a).truncate().length(), (b - a).truncate().normalize_or_zero());
+            // Dashes are fixed to the ground, so that they stay put when the path is cut to the view.
+            let phase = a.truncate().dot(along).rem_euclid(1.2);
+            for middle in (0..)
+                .map(|dash| f64::from(dash) * 1.2 - phase)
+                .take_while(|&middle| middle < run)
+                .filter(|&middle| middle >= 0.0)
+            {
+                let point = a.lerp(b, middle / run);
+                let half = (0.9 * sheet.scale * camera.pixel_span(point)).max(0.04);
+                let corner =
+                    |x: f64, y: f64| camera.project(ground.below(point.truncate() + along * x + along.perp() * y, 0.0));
+                let corners: Option<Vec<DVec2>> =
+                    [(-0.35, -half), (0.35, -half), (0.35, half), (-0.35, half), (-0.35, -half)]
+                        .map(|(x, y)| corner(x, y))
+                        .into_iter()
+                        .collect();
+                let Some((corners, top)) = corners.zip(corner(0.0, 0.0)) else { continue };
+                dashes.push(corners);
+                if top.distance(last_drop) > 110.0 * sheet.scale {
+                    drops.extend(trace(
+                        camera,
+                        &[ground.below(point.truncate(), 0.0), point + DVec3::Z * pipe.profile.height / 2.0],
+                    ));
+                    last_drop = top;
+                }
+            }
+        }
+        sheet.lines(&drops, Ink(pipe.color, 0.9), 1.0, Some([2.0, 2.0]));
+        sheet.lines(&dashes, Ink(DARK, 0.3), 1.2, None);
+        sheet.fill(&dashes, Ink(pipe.color, 0.92));
+    }
+}
+
+/// The two sides, on screen, of a tube round a line. `half` gives its half-width and half-height in metres.
+fn sleeve(view: &View, line: &[DVec3], half: impl Fn(DVec3) -> DVec2) -> Vec<[Vec<DVec2>; 2]> {
+    let sides = |stretch: Vec<(DVec3, DVec2)>| {
+        let offset = |index: usize| {
+            let (before, after) = (stretch[index.saturating_sub(1)], stretch[(index + 1).min(stretch.len() - 1)]);
+            let ((point, pixel), normal) = (stretch[index], (after.1 - before.1).perp().normalize_or_zero());
+            let level = (after.0 - before.0).cross(DVec3::Z).normalize_or(DVec3::X);
+            let seen = |axis: DVec3| {
+                view.camera.project(point + axis * 0.01).map_or(DVec2::ZERO, |moved| (moved - pixel) * 100.0)
+            };
+            // The point of the cross-section's ellipse that lies farthest along the normal.
+            let (across, up) = (seen(level) * half(point).x, seen(DVec3::Z) * half(point).y);
+            let lean = DVec2::new(across.dot(normal), up.dot(normal)).normalize_or_zero();
+            across * lean.x + up * lean.y
+        };
+        [1.0, -1.0].map(|side| (0..stretch.len()).map(|index| stretch[index].1 + offset(index) * side).collect())
+    };
+    sampled(view.camera, line, 24.0).into_iter().map(sides).collect()
+}
+
+fn half_size(pipe: &Pipe) -> DVec2 {
+    DVec2::new(pipe.profile.width, pipe.profile.height) / 2.0
+}
+
+/// A tint as far as each pipe may lie from where it is drawn. Its border is dashed where that has no bound.
+pub(super) fn bands(sheet: &mut Sheet, view: &View) {
+    for (pipe, accuracy) in view.site.pipes.iter().filter_map(|pipe| Some((pipe, pipe.accuracy?))) {
+        let half = |point: DVec3| {
+            let depth = view.site.ground.depth(point).max(0.0);
+            let tolerance = accuracy.tolerance(depth);
+            half_size(pipe) + DVec2::new(tolerance.across.unwrap_or(UNBOUNDED), tolerance.down.unwrap_or(0.5 * depth))
+        };
+        let dash = accuracy.tolerance(1.0).down.is_none().then_some([5.0, 4.0]);
+        for [left, right] in sleeve(view, &pipe.path, half) {
+            sheet.fill(&[left.iter().chain(right.iter().rev()).copied().collect::<Vec<_>>()], Ink(pipe.color, 0.13));
+            sheet.lines(&[left, right], Ink(pipe.color, 0.7), 0.8, dash);
+        }
+    }
+}
+
+/// Each dig's outline in white, as APWA marks one, and a red sleeve where a pipe comes too close.
+pub(super) fn digs(sheet: &mut Sheet, view: &View) {
+    let ground = &view.site.ground;
+    for conflict in view.site.conflicts() {
+        let pipe = &view.site.pipes[conflict.index];
+        let half = |point: DVec3| half_size(pipe) + 2.5 * sheet.scale * view.camera.pixel_span(point);
+        let sleeves: Vec<_> = conflict.stretches.iter().flat_map(|stretch| sleeve(view, stretch, half)).collect();
+        for [left, right] in sleeves {
+            let outline: Vec<DVec2> = left.iter().chain(right.iter().rev()).chain(left.first()).copied().collect();
+            sheet.lines(&[&outline], Ink(WHITE, 0.85), 2.6, None);
+            sheet.lines(&[&outline], Ink(ALARM, 1.0), 1.5, (conflict.distance_m > 0.0).then_some([4.0, 2.5]));
+        }
+    }
+    for dig in &view.site.digs {
+        let rim: Vec<DVec3> =
+            dig.polygon.iter().chain(dig.polygon.first()).map(|&corner| ground.below(corner, 0.0)).collect();
+        sheet.rimmed(&trace(view.camera, &ground.draped(&rim)), WHITE, 1.6, Some([8.0, 4.0]));
+    }
+}

@@ -1,0 +1,162 @@
+//! A solved camera with its residuals, and the camera file that records them.
+
+use super::ControlPoint;
+use crate::camera::settings::{Model, Record, RecordedPoint};
+use crate::camera::{Camera, CameraSettings, Distortion};
+use crate::geo::{Incline, LocalFrame, median};
+use glam::DVec3;
+use std::path::PathBuf;
+
+/// How far one point is from where the camera puts it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Residual {
+    /// The point.
+    pub point: ControlPoint,
+    /// In the picture; infinite if the place is out of view.
+    pub pixels: f64,
+    /// On the ground.
+    pub metres: f64,
+    /// Whether it was left out as a likely mistake.
+    pub blunder: bool,
+}
+
+/// A solved camera, and how good it is.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Fit {
+    /// The camera.
+    pub camera: Camera,
+    /// One for each point, in order.
+    pub residuals: Vec<Residual>,
+    /// The root mean square of the residuals, in pixels, without the blunders.
+    pub rms: f64,
+    /// The root mean square error in metres of each point, by a solve that did not see it. It needs five points.
+    pub ground_error: Option<f64>,
+    /// Likely blunders, and other doubts.
+    pub warnings: Vec<String>,
+}
+
+/// From a point to where its pixel looks at the point's own level. Near the horizon, to the line of sight.
+fn ground_miss(camera: &Camera, point: &ControlPoint) -> f64 {
+    let Some(ray) = camera.ray(point.pixel) else { return f64::INFINITY };
+    let away = point.position - camera.pose().position;
+    if ray.z < -0.03 && away.z < 0.0 { (ray * away.z / ray.z).distance(away) } else { away.cross(ray).length() }
+}
+
+fn root_mean_square(values: &[f64]) -> f64 {
+    (values.iter().map(|value| value * value).sum::<f64>() / values.len() as f64).sqrt()
+}
+
+/// The plane of places that could all be on one street.
+pub(super) fn plane_of(places: &[DVec3]) -> Option<Incline> {
+    let plane = Incline::fit(places);
+    let reach = places.iter().map(|place| place.distance(plane.point)).fold(0.0, f64::max);
+    let near = |place: &DVec3| (place.z - plane.height(place.truncate())).abs() <= (0.01 * reach).min(0.3);
+    (plane.slope.length() < 0.25 && places.iter().all(near)).then_some(plane)
+}
+
+impl Fit {
+    /// `unseen` gives the camera that is solved without one more point.
+    pub(super) fn new(
+        camera: Camera,
+        points: &[ControlPoint],
+        blunders: &[usize],
+        unseen: impl Fn(usize) -> Option<Camera>,
+    ) -> Self {
+        let miss = |point: &ControlPoint, other: &ControlPoint| {
+            camera.project(other.position).map_or(f64::INFINITY, |pixel| pixel.distance(point.pixel))
+        };
+        let kept = || (0..points.len()).filter(|index| !blunders.contains(index));
+        let rms = root_mean_square(&kept().map(|index| miss(&points[index], &points[index])).collect::<Vec<_>>());
+        let misses: Option<Vec<f64>> = kept().map(|index| Some(ground_miss(&unseen(index)?, &points[index]))).collect();
+        let mut warnings = Vec::new();
+        for point in blunders.iter().map(|&index| &points[index]) {
+            let mut others = blunders.iter().map(|&index| &points[index]);
+            let cause = match others.find(|other| miss(point, other) < 0.2 * miss(point, point)) {
+                Some(other) => format!("it seems swapped with point {}", other.name),
+                None => "its pixel or its position may be mistyped".into(),
+            };
+            warnings.push(format!("point {} is a likely blunder and was left out: {cause}", point.name));
+        }
+        if rms > 0.003 * camera.lens().size().width as f64 {
+            warnings.push(format!("the points fit only within {rms:.1} pixels; measure or click them more closely"));
+        }
+        if points.len() < 6 {
+            warnings
+                .push("with fewer than 6 points a mistake can go unnoticed; check the grid against the picture".into());
+        }
+        let residual = |(index, point): (usize, &ControlPoint)| Residual {
+            point: point.clone(),
+            pixels: miss(point, point),
+            metres: ground_miss(&camera, point),
+            blunder: blunders.contains(&index),
+        };
+        let residuals = points.iter().enumerate().map(residual).collect();
+        Self { camera, residuals, rms, ground_error: misses.as_deref().map(root_mean_square), warnings }
+    }
+
+    fn kept(&self) -> impl Iterator<Item = &Residual> {
+        self.residuals.iter().filter(|residual| !residual.blunder)
+    }
+
+    /// The ground: the points' plane if they have one, else z = 0 if that is near, else the lower points' level.
+    pub(crate) fn ground(&self) -> Incline {
+        let places: Vec<DVec3> = self.kept().map(|residual| residual.point.position).collect();
+        let lowest = places.iter().map(|place| place.z).fold(f64::MAX, f64::min);
+        let low =
+            median(places.iter().map(|place| place.z).filter(|&z| z < lowest + 0.5)).filter(|low| low.abs() > 3.0);
+        let on_zero = places.iter().filter(|place| place.z == 0.0).count() >= 3;
+        if on_zero { Incline::default() } else { plane_of(&places).unwrap_or(Incline::level(low.unwrap_or(0.0))) }
+    }
+
+    /// The text of the camera file. `still` is the picture beside it.
+    pub(crate) fn file(&self, frame: Option<&LocalFrame>, still: Option<PathBuf>) -> String {
+        let lens = self.camera.lens();
+        let (model, distortion) = match lens.distortion() {
+            Distortion::Fisheye(numbers) => (Some(Model::Fisheye), numbers.to_vec()),
+            Distortion::Standard(numbers) => (None, numbers[..if numbers[5..] == [0.0; 3] { 5 } else { 8 }].to_vec()),
+        };
+        let recorded = |Residual { point, pixels, .. }: &Residual| RecordedPoint {
+            name: point.name.clone(),
+            pixel: point.pixel,
+            position: point.position,
+            residual_px: *pixels,
+        };
+        let settings = CameraSettings {
+            format: Some(1),
+            size: Some([lens.size().width, lens.size().height]),
+            focal: Some(lens.focal().into()),
+            center: Some(lens.center().into()),
+            model,
+            distortion: Some(distortion),
+            crs: frame.map(|frame| frame.crs.clone()),
+            origin: frame.map(|frame| frame.origin.into()),
+            still,
+            ground: Some(self.ground()).filter(|ground| *ground != Incline::default()),
+            fit: Some(Record {
+                rms_px: self.rms,
+                ground_error_m: self.ground_error,
+                point: self.kept().map(recorded).collect(),
+            }),
+            ..CameraSettings::posed(self.camera.pose())
+        };
+        // Nine decimals keep a longitude to a tenth of a millimetre; the rest need fewer.
+        let mut table = toml::Table::try_from(&settings).unwrap_or_default();
+        table
+            .iter_mut()
+            .for_each(|(key, value)| round(value, if key == "origin" || key == "distortion" { 1e9 } else { 1e6 }));
+        format!(
+            "# A camera for Groundglass: metres, degrees and pixels. Name it in a scene under [camera] as `file`.\n{table}"
+        )
+    }
+}
+
+fn round(value: &mut toml::Value, steps: f64) {
+    match value {
+        toml::Value::Float(number) => *number = (*number * steps).round() / steps + 0.0,
+        toml::Value::Array(values) => values.iter_mut().for_each(|value| round(value, steps)),
+        toml::Value::Table(table) => table.iter_mut().for_each(|(_, value)| round(value, steps)),
+        _ => {}
+    }
+}

@@ -1,0 +1,61 @@
+//! How far a camera has moved between two pictures that may have been taken in different light.
+//!
+//! Edges are compared by their direction alone, which light does not change: first on a small copy, then on
+//! ever larger ones.
+
+use crate::picture::{Frame, Plane, Rect};
+use glam::{IVec2, Vec2};
+
+/// Each edge as a vector of twice its angle, so that its sign does not count, and of length near 1.
+fn edges(frame: &Frame, factor: usize) -> Plane<Vec2> {
+    let mut small = Plane::new(frame.format.size.reduced(factor));
+    frame.planes[0].reduce(Rect::whole(frame.format.size), (factor, factor), &mut Vec::new(), &mut small);
+    Plane::from_fn(small.size(), |x, y| {
+        let slope = Vec2::new(
+            small.at(x + 1, y) - small.at(x.saturating_sub(1), y),
+            small.at(x, y + 1) - small.at(x, y.saturating_sub(1)),
+        );
+        slope.rotate(slope) / (slope.length_squared() + 60.0)
+    })
+}
+
+/// Where the content of `before` lies in `after`, in pixels, or nothing if the two do not match anywhere.
+pub(crate) fn displacement(before: &Frame, after: &Frame) -> Option<Vec2> {
+    let size = before.format.size;
+    let finest = (size.scale() as usize).max(1);
+    let mut factor = finest * (size.width.min(size.height) / finest / 80).max(1).next_power_of_two();
+    let (mut best, mut reach) = (IVec2::ZERO, size.width.min(size.height) as i32 / factor as i32 / 3);
+    loop {
+        let (old, new) = (edges(before, factor), edges(after, factor));
+        let (width, height) = (old.size().width as i32, old.size().height as i32);
+        let step = (old.size().area() / 8000) | 1;
+        let points = (0..width * height)
+            .step_by(step)
+            .map(|at| (IVec2::new(at % width, at / width), old.at((at % width) as usize, (at / width) as usize)));
+        let points: Vec<(IVec2, Vec2)> = points.filter(|(_, edge)| edge.length() > 0.2).collect();
+        // A plain picture says nothing either way.
+        if points.len() < 40 {
+            return Some(best.as_vec2() * factor as f32);
+        }
+        let likeness = |shift: IVec2| {
+            let inside = points
+                .iter()
+                .map(|(at, edge)| (*at + shift, edge))
+                .filter(|(at, _)| at.cmpge(IVec2::ZERO).all() && at.x < width && at.y < height);
+            inside.map(|(at, edge)| edge.dot(new.at(at.x as usize, at.y as usize))).sum::<f32>()
+        };
+        let (found, peak) = super::shake::around(best, reach)
+            .map(|shift| (shift, likeness(shift)))
+            .max_by(|a, b| a.1.total_cmp(&b.1))?;
+        if factor == finest {
+            let fraction = |axis: IVec2| {
+                let (back, on) = (likeness(found - axis), likeness(found + axis));
+                (0.5 * (on - back) / (2.0 * peak - on - back).max(1e-6)).clamp(-0.5, 0.5)
+            };
+            let matched = peak > 0.15 * points.iter().map(|(_, edge)| edge.length_squared()).sum::<f32>();
+            return matched
+                .then(|| (found.as_vec2() + Vec2::new(fraction(IVec2::X), fraction(IVec2::Y))) * factor as f32);
+        }
+        (best, reach, factor) = (found * 2, 3, factor / 2);
+    }
+}

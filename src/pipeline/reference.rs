@@ -1,0 +1,64 @@
+//! The still that a camera was calibrated on: making it, keeping it, and comparing later footage with it.
+
+use crate::camera::Fit;
+use crate::geo::LocalFrame;
+use crate::motion::{self, SEED_FRAMES};
+use crate::picture::{Frame, photo};
+use crate::scene::Scene;
+use crate::text::{Staged, refuse_overwrite};
+use crate::video::{Input, SEQUENCE_FPS};
+use crate::{Error, Result, annotate};
+use std::path::{Path, PathBuf};
+
+/// The street of a video with nobody in it, or a photo as it is.
+pub(crate) fn plate_of(path: &Path) -> Result<Frame> {
+    let samples = Input::sample(path, SEQUENCE_FPS, 0.0..60.0, SEED_FRAMES)?;
+    motion::median_frame(&samples).ok_or_else(|| Error::file(path, "holds no frame that can be read"))
+}
+
+/// Writes a camera file with its still and its check picture, and gives the name of that.
+pub(crate) fn save_calibration(
+    fit: &Fit,
+    frame: Option<&LocalFrame>,
+    still: Option<&Frame>,
+    output: &Path,
+    inputs: &[&PathBuf],
+) -> Result<PathBuf> {
+    let (check, kept) = (output.with_extension("check.png"), output.with_extension("still.png"));
+    [output, &check].into_iter().try_for_each(|path| refuse_overwrite(path, inputs))?;
+    let (file, size) = (Staged::new(output)?, fit.camera.lens().size());
+    let picture = still.map_or_else(
+        || image::RgbImage::from_pixel(size.width as u32, size.height as u32, [70; 3].into()),
+        Frame::to_rgb,
+    );
+    // Calibrating again on the kept still leaves it as it is.
+    if still.is_some() && refuse_overwrite(&kept, inputs).is_ok() {
+        photo::save(&kept, picture.clone())?;
+    }
+    photo::save(&check, annotate::fit_picture(fit, picture))?;
+    file.write(fit.file(frame, still.and(kept.file_name()).map(PathBuf::from)).as_bytes())?;
+    Ok(check)
+}
+
+/// A warning, if the camera seems to have moved between its still and this frame.
+pub(crate) fn moved(scene: &Scene, frame: &Frame) -> Option<String> {
+    let (path, size) = (scene.calibration.as_ref()?.still.as_ref()?, frame.format.size);
+    let still = match photo::read(path) {
+        Ok(still) => still.resize_exact(size.width as u32, size.height as u32, image::imageops::FilterType::Triangle),
+        Err(error) => return Some(format!("{error}. Without that still, a camera that has moved goes unnoticed")),
+    };
+    match motion::displacement(&Frame::from_rgb(&still.into_rgb8()), frame) {
+        Some(shift) if shift.length() < 1.5 * size.scale().max(1.0) => None,
+        Some(shift) => Some(format!(
+            "the camera has moved by {:.0} pixels ({:.0} right, {:.0} down) since {} was taken, so its calibration no longer holds; calibrate it again",
+            shift.length(),
+            shift.x.round() + 0.0,
+            shift.y.round() + 0.0,
+            path.display()
+        )),
+        None => Some(format!(
+            "the picture does not match {}: the camera has moved far, or the light is very different; check the calibration",
+            path.display()
+        )),
+    }
+}

@@ -1,0 +1,118 @@
+//! The `[[import]]` table.
+
+use crate::geo::{Crs, Length, Unit};
+use crate::site::pipe::Level;
+use crate::site::{Accuracy, Utility};
+use crate::text::Fault;
+use crate::text::range::within;
+use serde::Deserialize;
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+/// What a code, a layer or a value of `utility_field` stands for.
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq)]
+#[serde(try_from = "String")]
+pub(super) enum Role {
+    Pipe(Utility),
+    Manhole,
+    Ground,
+}
+
+impl TryFrom<String> for Role {
+    type Error = String;
+
+    fn try_from(word: String) -> Result<Self, String> {
+        match word.to_lowercase().as_str() {
+            "manhole" => Ok(Self::Manhole),
+            "ground" => Ok(Self::Ground),
+            _ => Utility::try_from(word).map(Self::Pipe).map_err(|why| why + ", `manhole`, `ground`"),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct ImportSettings {
+    pub file: PathBuf,
+    pub(super) utility: Option<Utility>,
+    pub(super) crs: Option<Crs>,
+    /// Of coordinates, and of levels and depths.
+    pub(super) unit: Option<Unit>,
+    pub(super) height_unit: Option<Unit>,
+    #[serde(default)]
+    pub(super) swap_axes: bool,
+    /// The order of a point list without headings, such as PNEZD.
+    pub(super) columns: Option<String>,
+    /// If given, only these are taken. A name may end in `*`.
+    #[serde(default, alias = "layers")]
+    pub(super) codes: BTreeMap<String, Role>,
+    pub(super) level: Option<Level>,
+    pub(super) diameter_unit: Option<Unit>,
+
+    // For features that have none of their own.
+    pub(super) diameter: Option<Length>,
+    pub(super) cover: Option<Length>,
+    pub(super) material: Option<String>,
+    pub(super) owner: Option<String>,
+    pub(super) quality: Option<Accuracy>,
+    pub(super) tolerance: Option<Length>,
+
+    // Without these, fields are found by their usual names.
+    pub(super) name_field: Option<String>,
+    pub(super) utility_field: Option<String>,
+    pub(super) diameter_field: Option<String>,
+    pub(super) width_field: Option<String>,
+    pub(super) height_field: Option<String>,
+    pub(super) shape_field: Option<String>,
+    pub(super) material_field: Option<String>,
+    pub(super) owner_field: Option<String>,
+    pub(super) quality_field: Option<String>,
+    pub(super) tolerance_field: Option<String>,
+    pub(super) cover_field: Option<String>,
+    pub(super) start_level_field: Option<String>,
+    pub(super) end_level_field: Option<String>,
+    pub(super) start_ground_field: Option<String>,
+    pub(super) end_ground_field: Option<String>,
+    pub(super) lid_field: Option<String>,
+    pub(super) floor_field: Option<String>,
+    pub(super) depth_field: Option<String>,
+}
+
+impl ImportSettings {
+    pub(crate) fn check(&self) -> Result<(), Fault> {
+        self.diameter.map_or(Ok(()), |diameter| within("diameter", diameter, 0.001..=20.0, "metres"))?;
+        self.tolerance.map_or(Ok(()), |tolerance| within("tolerance", tolerance, 0.001..=20.0, "metres"))?;
+        self.cover.map_or(Ok(()), |cover| within("cover", cover, 0.0..=200.0, "metres"))?;
+        let order = self.columns.as_deref().unwrap_or("NE").to_uppercase();
+        if order.matches('N').count() != 1
+            || order.matches('E').count() != 1
+            || order.contains(|letter| !"PNEZD-".contains(letter))
+        {
+            return Err(Fault::new(
+                "columns",
+                "give one letter a column, such as \"PNEZD\" or \"PENZD\", and - for one to skip",
+            ));
+        }
+        Ok(())
+    }
+
+    /// What `codes` says of a code. `WM` also stands for `WM1` and `WM2`.
+    pub(super) fn listed(&self, code: &str) -> Option<Role> {
+        let code = code.to_lowercase();
+        let stem = code.trim_end_matches(|letter: char| letter.is_ascii_digit() || " -_".contains(letter));
+        let find = |fits: &dyn Fn(&str) -> bool| {
+            self.codes.iter().rev().find(|(key, _)| fits(&key.to_lowercase())).map(|(_, role)| *role)
+        };
+        find(&|key| key == code)
+            .or_else(|| find(&|key| key == stem))
+            .or_else(|| find(&|key| key.strip_suffix('*').is_some_and(|start| code.starts_with(start))))
+    }
+
+    /// What to make of a feature with a code, or nothing if `codes` leaves it out.
+    pub(super) fn role(&self, code: Option<&str>) -> Option<Role> {
+        if !self.codes.is_empty() {
+            return self.listed(code.unwrap_or_default());
+        }
+        Some(Role::Pipe(self.utility.or(code.and_then(Utility::mentioned)).unwrap_or_default()))
+    }
+}
