@@ -22,11 +22,12 @@ pub mod picture;
 mod pipeline;
 mod scene;
 mod site;
+mod style;
 mod text;
 mod video;
 
 pub use error::{Error, Result};
-pub use pipeline::{Event, Job, Latency, Report, StageTime, render, segment};
+pub use pipeline::{Event, Job, Latency, Report, StageTime, render, segment, stylize};
 pub use scene::{Scene, Summary};
 pub use site::Conflict;
 pub use video::Encoder;

@@ -9,11 +9,12 @@ struct Params {
 @fragment
 fn across(pixel: Pixel) -> @location(0) vec4f {
     let normal = normal_at(in1, pixel.at.xy);
-    let stride = max(params.sigma, 1.0);
+    let sigma = params.sigma * strength(pixel.at.xy);
+    let stride = max(0.75 * sigma, 1.0);
     var sum = vec2f(texel(in0, pixel.at.xy).a);
     var total = vec2f(1.0);
-    for (var away = stride; away <= 4.0 * params.sigma; away += stride) {
-        let weight = vec2f(gauss(away, params.sigma), gauss(away, 1.6 * params.sigma));
+    for (var away = stride; away <= 4.0 * sigma; away += stride) {
+        let weight = vec2f(gauss(away, sigma), gauss(away, 1.6 * sigma));
         sum += weight * (bilinear(in0, pixel.at.xy + normal * away).a + bilinear(in0, pixel.at.xy - normal * away).a);
         total += 2.0 * weight;
     }

@@ -62,3 +62,7 @@ fn noise(at: vec3f) -> vec3f {
     return 2.0 * mix(mix(a, b, t.y), mix(c, d, t.y), t.z) - 1.0;
 }
 
+// How much of its size a kernel keeps at a pixel. in7 holds what is taken off, and is zero unless a canvas sets it.
+fn strength(at: vec2f) -> f32 {
+    return 1.0 - texel(in7, at).x;
+}

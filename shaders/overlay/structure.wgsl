@@ -1,11 +1,12 @@
 // What the street contributes, at the working size: (curvature, line response, feathered main focus, alpha_edge).
 // in0: the smoothed plate. in1: its FDoG. in2: the focus, cross-bilateral filtered. in3: the focus, widely blurred.
-// in4: the occluders, blurred.
+// in4: the occluders, blurred. in5: the lifetime of the edges.
 
 struct Params {
     gamma: f32,
     // The spacing of the second differences, in pixels.
     step: f32,
+    detail: f32,
 }
 
 // Second derivatives below this are sensor noise and asphalt grain, not structure.
@@ -18,7 +19,10 @@ fn structure(pixel: Pixel) -> @location(0) vec4f {
     let lxx = bilinear(in0, at + vec2f(params.step, 0.0)).a + bilinear(in0, at - vec2f(params.step, 0.0)).a - twice;
     let lyy = bilinear(in0, at + vec2f(0.0, params.step)).a + bilinear(in0, at - vec2f(0.0, params.step)).a - twice;
     // An occluder's outline is not part of the street, and would leave a road-coloured fringe round it.
-    let street = 1.0 - saturate(12.0 * texel(in4, at).x);
+    let clear = 1.0 - saturate(12.0 * texel(in4, at).x);
+    // Only edges that live long enough in scale space count as the street's structure.
+    let least = 1.0 - 1.15 * params.detail;
+    let street = clear * smoothstep(least - 0.15, least + 0.15, texel(in5, at).x);
     let curvature = max(abs(lxx) + abs(lyy) - GRAIN, 0.0) * street;
 
     let near = texel(in2, at);

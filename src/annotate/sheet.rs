@@ -44,7 +44,7 @@ impl Sheet {
     pub fn new(size: Size) -> Option<Self> {
         Some(Self {
             pixmap: Pixmap::new(size.width as u32, size.height as u32)?,
-            scale: f64::from(size.scale().max(0.75)),
+            scale: f64::from(0.92 * size.scale().powf(0.8)).max(0.75),
         })
     }
 

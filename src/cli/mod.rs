@@ -8,6 +8,7 @@ mod init;
 mod locate;
 mod render;
 mod segment;
+mod stylize;
 
 use crate::{Error, Result, Scene};
 use clap::{Args, Parser, Subcommand};
@@ -31,6 +32,8 @@ enum Command {
     Render(render::Arguments),
     /// Write what moves in a video as a grey video
     Segment(segment::Arguments),
+    /// Paint a photo or a video in a style
+    Stylize(stylize::Arguments),
     /// Solve a camera from pixels with known positions
     Calibrate(calibrate::Arguments),
     /// Find the pixel of a place, or the place on the ground at a pixel
@@ -88,6 +91,7 @@ pub fn main() -> ExitCode {
     let outcome = match cli.command {
         Command::Render(arguments) => render::run(&arguments),
         Command::Segment(arguments) => segment::run(&arguments),
+        Command::Stylize(arguments) => stylize::run(&arguments),
         Command::Calibrate(arguments) => calibrate::run(&arguments),
         Command::Locate(arguments) => locate::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),

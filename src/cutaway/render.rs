@@ -123,7 +123,7 @@ fn surface<'a>(
     params: &'a SurfaceParams,
     inputs: &'a [&'a Texture],
 ) -> Draw<'a> {
-    Draw { shader: SURFACE, entries, mesh: &batch.mesh, params: params.numbers(), inputs }
+    Draw { shader: SURFACE, entries, mesh: &batch.mesh, params: params.numbers(), inputs, last: None }
 }
 
 pub(super) fn draw(

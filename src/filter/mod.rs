@@ -4,10 +4,12 @@
 
 mod fdog;
 mod flow;
+mod lifetime;
 mod picture;
 mod smooth;
 
 pub(crate) use fdog::fdog;
-pub(crate) use flow::etf;
+pub(crate) use flow::Flow;
+pub(crate) use lifetime::lifetime;
 pub(crate) use picture::{Planes, reduce};
 pub(crate) use smooth::{bilateral, gaussian};

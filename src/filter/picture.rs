@@ -3,7 +3,7 @@
 use crate::gpu::{Canvas, Gpu, Shader, Texture, shader};
 use crate::picture::{Format, Frame};
 
-const PICTURE: Shader = shader!("filter/yuv", "filter/picture");
+const PICTURE: Shader = shader!("filter/picture");
 
 /// A frame's three planes on the device.
 pub(crate) struct Planes {
@@ -16,16 +16,16 @@ impl Planes {
         Self { textures: frame.planes.each_ref().map(|plane| gpu.upload_plane(plane)), format: frame.format }
     }
 
-    /// The `rows` and `shrink` that `rgb_at` in `yuv.wgsl` takes.
-    pub(crate) fn params(&self) -> Vec<f32> {
+    /// The colour planes' scale.
+    pub(crate) fn shrink(&self) -> [f32; 2] {
         let (across, down) = self.format.chroma.shift(1);
-        let shrink = [across, down].map(|shift| 1.0 / (1 << shift) as f32);
-        [self.format.encoding.yuv_to_rgb_rows().as_flattened(), &shrink].concat()
+        [across, down].map(|shift| 1.0 / (1 << shift) as f32)
     }
 
     /// The picture, smaller by `factor`.
     pub(crate) fn picture(&self, canvas: &Canvas, factor: usize) -> Texture {
-        canvas.run(PICTURE, "from_yuv", &[&self.params()[..], &[factor as f32]].concat(), &self.textures.each_ref())
+        let params = [self.format.encoding.yuv_to_rgb_rows().as_flattened(), &self.shrink(), &[factor as f32]].concat();
+        canvas.run(PICTURE, "from_yuv", &params, &self.textures.each_ref())
     }
 }
 

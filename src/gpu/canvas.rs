@@ -71,6 +71,8 @@ pub(crate) struct Canvas {
     gpu: Gpu,
     size: Size,
     mesh: Mesh,
+    /// By how much kernels shrink at each pixel; `strength` in the prelude reads it.
+    restraint: Option<Texture>,
 }
 
 impl Canvas {
@@ -83,7 +85,7 @@ impl Canvas {
                 .map(|(x, y)| corner(x, y))
         };
         let vertices: Vec<_> = parts.iter().flat_map(corners).collect();
-        Self { gpu: gpu.clone(), size, mesh: gpu.mesh(&vertices) }
+        Self { gpu: gpu.clone(), size, mesh: gpu.mesh(&vertices), restraint: None }
     }
 
     pub(crate) fn whole(gpu: &Gpu, size: Size) -> Self {
@@ -92,6 +94,35 @@ impl Canvas {
 
     pub(crate) fn of_tiles(gpu: &Gpu, tiles: &Tiles) -> Self {
         Self::new(gpu, tiles.size, &tiles.runs())
+    }
+
+    /// All of a picture that is smaller by `factor`.
+    pub(crate) fn reduced(&self, factor: usize) -> Self {
+        Self::whole(&self.gpu, self.size.reduced(factor))
+    }
+
+    pub(crate) fn restrained(&self, restraint: Texture) -> Self {
+        Self { gpu: self.gpu.clone(), size: self.size, mesh: self.mesh.clone(), restraint: Some(restraint) }
+    }
+
+    /// A texture of zeros.
+    pub(crate) fn blank(&self) -> Texture {
+        let target = self.gpu.texture(self.size, Texels::Halves);
+        self.gpu.draw(&[&target], true, &[]);
+        target
+    }
+
+    /// Runs a fragment shader that has two results.
+    pub(crate) fn run_pair(
+        &self,
+        shader: Shader,
+        entry: &'static str,
+        params: &[f32],
+        inputs: &[&Texture],
+    ) -> [Texture; 2] {
+        let targets = [(); 2].map(|()| self.gpu.texture(self.size, Texels::Halves));
+        self.gpu.draw(&targets.each_ref(), true, &[self.pass(shader, entry, params, inputs)]);
+        targets
     }
 
     /// Runs a fragment shader into a new texture of half floats.
@@ -120,6 +151,6 @@ impl Canvas {
         params: &'a [f32],
         inputs: &'a [&'a Texture],
     ) -> Draw<'a> {
-        Draw { shader, entries: ("tiles", entry), mesh: &self.mesh, params, inputs }
+        Draw { shader, entries: ("tiles", entry), mesh: &self.mesh, params, inputs, last: self.restraint.as_ref() }
     }
 }

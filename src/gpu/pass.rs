@@ -30,6 +30,7 @@ macro_rules! shader {
 pub(crate) use shader;
 
 /// Triangles on the device. Each vertex is a whole number of `vec4f` attributes.
+#[derive(Clone)]
 pub(crate) struct Mesh {
     buffer: wgpu::Buffer,
     count: u32,
@@ -47,6 +48,8 @@ pub(crate) struct Draw<'a> {
     pub params: &'a [f32],
     /// Bound as `in0`, `in1` and so on.
     pub inputs: &'a [&'a Texture],
+    /// Bound as `in7`.
+    pub last: Option<&'a Texture>,
 }
 
 #[derive(PartialEq, Eq, Hash)]
@@ -175,8 +178,8 @@ impl Gpu {
         let mut params = [0.0; PARAMS];
         params[..draw.params.len()].copy_from_slice(draw.params);
         let params = self.buffer(&params, wgpu::BufferUsages::UNIFORM);
-        let views =
-            (0..INPUTS as usize).map(|index| draw.inputs.get(index).map_or(&bindings.blank, |input| &input.view));
+        let inputs = (0..INPUTS as usize - 1).map(|index| draw.inputs.get(index).copied()).chain([draw.last]);
+        let views = inputs.map(|input| input.map_or(&bindings.blank, |input| &input.view));
         let resources = std::iter::once(params.as_entire_binding())
             .chain(bindings.samplers.iter().map(wgpu::BindingResource::Sampler))
             .chain(views.map(wgpu::BindingResource::TextureView));

@@ -2,9 +2,10 @@
 //!
 //! The street's structure is analysed at a working size of about 576 rows. Only the last pass runs at full size.
 
+use super::changes::Changes;
 use super::{BlendSettings, Overlay};
 use crate::Result;
-use crate::cutaway::{Kind, Layers};
+use crate::cutaway::{Kind, Layers, Quality};
 use crate::filter::{self, Planes};
 use crate::gpu::{Canvas, Gpu, Shader, TILE, Texels, Texture, Tiles, shader};
 use crate::picture::{Format, Frame, Plane, Rect, Size};
@@ -32,8 +33,8 @@ pub(crate) struct Builder {
     wide: Texture,
     near_occluders: Texture,
     overlay: Overlay,
-    /// The plate that each tile was last built from.
-    built_from: Option<Frame>,
+    changes: Changes,
+    quality: Quality,
 }
 
 impl Builder {
@@ -45,8 +46,9 @@ impl Builder {
         settings: &BlendSettings,
         kind: Kind,
         format: Format,
+        quality: Quality,
     ) -> Result<Self> {
-        let factor = (format.size.scale().round() as usize).max(1);
+        let factor = (format.size.scale().round() as usize).max(1) * if quality == Quality::Coarse { 3 } else { 1 };
         let (scale, size) = (format.size.scale() / factor as f32, layers.region.size());
         let working = size.reduced(factor);
         let whole = Canvas::whole(gpu, working);
@@ -67,7 +69,8 @@ impl Builder {
             near_occluders: filter::gaussian(&whole, &filter::reduce(&whole, &occluders, factor), 2.5 * scale),
             overlay: Overlay::new(format, layers.region),
             settings: settings.clone(),
-            built_from: None,
+            changes: Changes::new(factor, false),
+            quality,
             layers,
             kind,
             factor,
@@ -103,38 +106,20 @@ impl Builder {
         &self.overlay
     }
 
-    /// Builds every tile from a plate of the layers' region.
-    pub(crate) fn build(&mut self, plate: Frame) -> Result<()> {
-        self.build_tiles(&plate, &self.tiles.clone())?;
-        self.built_from = Some(plate);
-        Ok(())
-    }
-
-    /// Builds the tiles on which the plate has changed visibly, and says whether there were any.
-    pub(crate) fn refresh(&mut self, plate: Frame) -> Result<bool> {
-        let Some(earlier) = &mut self.built_from else { return self.build(plate).map(|()| true) };
-        let (size, side) = (plate.format.size, TILE * self.factor);
-        let changed = Tiles::choose(size, side, |tile| {
-            self.tiles.has(tile) && differs(&earlier.planes[0], &plate.planes[0], tile, 2 * self.factor)
-        });
-        let runs = changed.runs();
-        for (y, columns) in runs.iter().flat_map(|run| run.rows().map(|y| (y, run.columns()))) {
-            earlier.planes[0].row_mut(y)[columns.clone()].copy_from_slice(&plate.planes[0].row(y)[columns]);
+    /// Builds the tiles on which a plate of the layers' region has changed, or `all`, and says whether there were any.
+    pub(crate) fn build(&mut self, plate: &Frame, all: bool) -> Result<bool> {
+        // Lines reach into the next tile.
+        let near = self.changes.take(plate, all).grown();
+        let tiles =
+            &Tiles::choose(plate.format.size, TILE * self.factor, |tile| near.has(tile) && self.tiles.has(tile));
+        if tiles.runs().is_empty() {
+            return Ok(false);
         }
-        if !runs.is_empty() {
-            // Lines reach into the next tile.
-            let near = changed.grown();
-            self.build_tiles(&plate, &Tiles::choose(size, side, |tile| near.has(tile) && self.tiles.has(tile)))?;
-        }
-        Ok(!runs.is_empty())
-    }
-
-    fn build_tiles(&mut self, plate: &Frame, tiles: &Tiles) -> Result<()> {
         let _span = tracing::info_span!("overlay").entered();
         let drawn = self.compose(plate, tiles, Texels::Integers, "overlay");
         drawn.read_parts(&tiles.runs(), |run, pixels| self.overlay.fill(run, pixels))?;
         self.overlay.index();
-        Ok(())
+        Ok(true)
     }
 
     /// `alpha_color`, `alpha_edge` and 1 - I_edge for a plate, over the layers' region.
@@ -149,14 +134,21 @@ impl Builder {
             Canvas::new(gpu, self.focus.size(), &tiles.reduced(self.factor).covering(apron.ceil() as usize))
         };
         let feather = settings.feather(self.kind) * scale;
-        let picture = Planes::upload(gpu, plate).picture(&canvas(16.0 + 2.0 * feather), self.factor);
+        let picture = Planes::upload(gpu, plate).picture(&canvas(22.0_f32.max(4.0 + 2.0 * feather)), self.factor);
         let smoothed = filter::gaussian(&canvas(12.0), &picture, 0.9 * scale.max(0.8));
-        let flow = filter::etf(&canvas(7.0), &smoothed, 4.0 * scale);
-        let lines = filter::fdog(&canvas(5.0), &picture, &flow, scale.max(0.8), 3.0 * scale);
+        let (lines, lifetime) = if self.quality == Quality::Coarse {
+            (canvas(0.0).blank(), canvas(0.0).blank())
+        } else {
+            let flow = settings.flow.of(&canvas(9.0), &smoothed, 2.5 * scale);
+            (
+                filter::fdog(&canvas(5.0), &picture, &flow, scale.max(0.8), 3.5 * scale),
+                filter::lifetime(&canvas(12.0), &picture, scale.max(0.8)),
+            )
+        };
         let feathered = filter::bilateral(&canvas(2.0 + 2.0 * feather), &self.focus, &picture, feather, RANGE);
         let near = canvas(2.0);
-        let inputs = [&smoothed, &lines, &feathered, &self.wide, &self.near_occluders];
-        let structure = near.run(STRUCTURE, "structure", &[settings.gamma, scale.max(1.0)], &inputs);
+        let inputs = [&smoothed, &lines, &feathered, &self.wide, &self.near_occluders, &lifetime];
+        let structure = near.run(STRUCTURE, "structure", &[settings.gamma, scale.max(1.0), settings.detail], &inputs);
         let calmed = (settings.smooth > 0.0)
             .then(|| filter::bilateral(&canvas(14.0), &picture, &picture, settings.smooth * scale, 0.1));
         let detail = near.run(
@@ -172,19 +164,4 @@ impl Builder {
         let inputs = [&self.layers.shading, &self.layers.focus, &structure, &detail, &self.occluders];
         Canvas::of_tiles(gpu, tiles).run_as(texels, COMPOSE, entry, &params, &inputs)
     }
-}
-
-/// Whether any small block of a tile has changed by more than noise, apart from the tile's overall brightness.
-fn differs(earlier: &Plane<u8>, now: &Plane<u8>, tile: Rect, side: usize) -> bool {
-    let blocks = Size::new(tile.size().width / side, tile.size().height / side);
-    let mut sums = vec![0; blocks.area()];
-    for (index, y) in tile.rows().take(blocks.height * side).enumerate() {
-        let pairs =
-            earlier.row(y)[tile.columns()].chunks_exact(side).zip(now.row(y)[tile.columns()].chunks_exact(side));
-        for (sum, (a, b)) in sums[index / side * blocks.width..].iter_mut().zip(pairs) {
-            *sum += a.iter().zip(b).map(|(&a, &b)| i32::from(a) - i32::from(b)).sum::<i32>();
-        }
-    }
-    let spread = sums.iter().max().zip(sums.iter().min()).map_or(0, |(most, least)| most - least);
-    spread > 14 * (side * side) as i32
 }

@@ -5,10 +5,13 @@
 
 mod blend;
 mod builder;
+mod changes;
+mod context;
 mod occluder;
 mod settings;
 
 pub(crate) use blend::{Front, Overlay};
 pub(crate) use builder::Builder;
+pub(crate) use context::Context;
 pub(crate) use occluder::{OccluderSettings, Occluders};
 pub(crate) use settings::{BlendSettings, Refresh};

@@ -1,6 +1,7 @@
 //! The `[blend]` table. Lengths are in pixels of a picture with 576 rows, and scale with it.
 
 use crate::cutaway::Kind;
+use crate::filter::Flow;
 use crate::picture::{Color, Size};
 use crate::text::Fault;
 use crate::text::range::within;
@@ -28,6 +29,9 @@ pub(crate) struct BlendSettings {
     /// The opacity of the street's lines; 0 for none.
     pub edges: f32,
     pub edge_color: Option<Color>,
+    /// How much of the street's structure is kept: from 0, only the boldest edges, to 1, its grain too.
+    pub detail: f32,
+    pub flow: Flow,
     /// Local unsharp masking round the lines; 0 for none.
     pub unsharp: f32,
     /// The radius of bilateral pre-smoothing; 0 for none.
@@ -43,6 +47,8 @@ impl Default for BlendSettings {
             feather: None,
             edges: 0.55,
             edge_color: None,
+            detail: 0.35,
+            flow: Flow::default(),
             unsharp: 0.5,
             smooth: 0.0,
             refresh: Refresh::Auto,
@@ -56,6 +62,7 @@ impl BlendSettings {
         within("gamma", self.gamma, 0.0..=1.0, "")?;
         within("feather", self.feather.unwrap_or(0.0), 0.0..=100.0, "pixels")?;
         within("edges", self.edges, 0.0..=1.0, "")?;
+        within("detail", self.detail, 0.0..=1.0, "")?;
         within("unsharp", self.unsharp, 0.0..=10.0, "")?;
         within("smooth", self.smooth, 0.0..=20.0, "pixels")
     }

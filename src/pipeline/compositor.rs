@@ -2,7 +2,7 @@
 
 use crate::cutaway::Quality;
 use crate::gpu::Gpu;
-use crate::overlay::{Builder, Front, Overlay};
+use crate::overlay::{Builder, Context, Front, Overlay};
 use crate::picture::{Format, Frame, Plane, Rect};
 use crate::scene::Scene;
 use crate::{Result, annotate};
@@ -39,6 +39,7 @@ pub(crate) struct Compositor {
     format: Format,
     /// Nothing if no part of the cutaway is in view.
     pub builder: Option<Builder>,
+    context: Option<Context>,
     drawn: Arc<Drawn>,
 }
 
@@ -51,26 +52,32 @@ impl Compositor {
         let layers = view.draw(gpu, settings.blend.margin(view.kind, size), quality)?;
         let builder = layers.map(|layers| {
             let occluders = occluders(layers.region);
-            Builder::new(gpu, layers, &occluders, &settings.blend, view.kind, format)
+            Builder::new(gpu, layers, &occluders, &settings.blend, view.kind, format, quality)
         });
         let builder = builder.transpose()?;
-        let mut drawn = Drawn::default();
+        let (mut drawn, mut context, styled) = (Drawn::default(), None, !settings.context.style.is_empty());
         if quality == Quality::Full {
-            let busy = builder.as_ref().filter(|_| settings.annotate.labels || settings.annotate.legend);
+            let busy = builder.as_ref().filter(|_| styled || settings.annotate.labels || settings.annotate.legend);
             let busy = busy.map_or_else(|| Ok(Plane::new(size.reduced(8))), |builder| builder.footprint(size))?;
+            context = styled
+                .then(|| Context::new(gpu, &settings.context, scene.importance_mask.as_deref(), Some(&busy), format));
             let clear = |region: Rect| Plane::new(region.size());
             drawn.ground = annotate::on_ground(&view, &settings.annotate)
                 .and_then(|sheet| Overlay::of_drawing(format, sheet.data().as_chunks().0, occluders));
             drawn.top = annotate::on_top(&view, &settings.annotate, &busy)
                 .and_then(|sheet| Overlay::of_drawing(format, sheet.data().as_chunks().0, clear));
         }
-        Ok(Self { format, builder, drawn: Arc::new(drawn) })
+        Ok(Self { format, builder, context, drawn: Arc::new(drawn) })
+    }
+
+    fn built(&self) -> impl Iterator<Item = &Overlay> {
+        self.context.iter().map(Context::overlay).chain(self.builder.iter().map(Builder::overlay))
     }
 
     /// Where moving objects matter. It holds enough of the street besides to tell light and shake from traffic.
     pub(crate) fn region(&self) -> Rect {
         let size = self.format.size;
-        let overlays = self.builder.iter().map(Builder::overlay).chain(&self.drawn.ground);
+        let overlays = self.built().chain(&self.drawn.ground);
         let mut region = overlays.map(Overlay::region).reduce(Rect::union).unwrap_or(Rect::whole(size));
         while 3 * region.size().area() < size.area() {
             region = region.grown(16, 16, size);
@@ -83,9 +90,11 @@ impl Compositor {
         let mut changed = whole;
         if let Some(builder) = &mut self.builder {
             let plate = plate.crop(builder.overlay().region().within(region));
-            changed |= if whole { builder.build(plate).map(|()| true) } else { builder.refresh(plate) }?;
+            changed |= builder.build(&plate, whole)?;
         }
-        let built = || self.builder.iter().map(|builder| builder.overlay().clone()).collect();
-        Ok(changed.then(|| Stack { built: built(), drawn: self.drawn.clone() }))
+        if let Some(context) = &mut self.context {
+            changed |= context.build(plate, whole)?;
+        }
+        Ok(changed.then(|| Stack { built: self.built().cloned().collect(), drawn: self.drawn.clone() }))
     }
 }

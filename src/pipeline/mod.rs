@@ -17,9 +17,11 @@ mod reference;
 mod report;
 mod stages;
 mod still;
+mod stylize;
 
 pub use job::{Event, Job};
 pub use masks::segment;
 pub use recorded::render;
 pub(crate) use reference::{plate_of, save_calibration};
 pub use report::{Latency, Report, StageTime};
+pub use stylize::stylize;

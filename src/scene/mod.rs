@@ -12,7 +12,7 @@ use crate::camera::{Calibration, Camera};
 use crate::cutaway::View;
 use crate::geo::LocalFrame;
 use crate::overlay::Occluders;
-use crate::picture::Size;
+use crate::picture::{Size, photo};
 use crate::site::Site;
 use crate::site::import::Records;
 use crate::text::TomlFile;
@@ -33,6 +33,7 @@ pub struct Scene {
     remarks: Vec<String>,
     pub(crate) calibration: Option<Calibration>,
     pub(crate) occluders: Occluders,
+    pub(crate) importance_mask: Option<Arc<image::GrayImage>>,
 }
 
 impl Scene {
@@ -56,7 +57,13 @@ impl Scene {
         let place::Placed { frame, site, warnings } = place::place(&file, &settings, &records, &mut calibration)?;
         let occluders =
             Occluders::load(&settings.occluder, file.folder(), calibration.as_ref().and_then(Calibration::size))?;
-        Ok(Self { file, settings, frame, site, records, remarks: warnings, calibration, occluders })
+        let importance_mask = settings
+            .context
+            .mask
+            .as_ref()
+            .map(|mask| photo::read_mask(&file.folder().join(mask)).map(Arc::new))
+            .transpose()?;
+        Ok(Self { importance_mask, file, settings, frame, site, records, remarks: warnings, calibration, occluders })
     }
 
     /// The scene file.

@@ -9,6 +9,7 @@ use crate::motion::MotionSettings;
 use crate::overlay::{BlendSettings, OccluderSettings};
 use crate::site::import::ImportSettings;
 use crate::site::{ModelSettings, PipeSettings, StructureSettings};
+use crate::style::ContextSettings;
 use crate::text::range::{coordinates, within};
 use crate::text::{Fault, TomlFile};
 use serde::Deserialize;
@@ -30,6 +31,7 @@ pub(crate) struct Settings {
     pub cutaway: CutawaySettings,
     pub look: LookSettings,
     pub blend: BlendSettings,
+    pub context: ContextSettings,
     pub motion: MotionSettings,
     pub occluder: Vec<OccluderSettings>,
 }
@@ -90,6 +92,7 @@ impl Settings {
         self.cutaway.check().map_err(|fault| fault.under("cutaway"))?;
         self.look.check().map_err(|fault| fault.under("look"))?;
         self.blend.check().map_err(|fault| fault.under("blend"))?;
+        self.context.check().map_err(|fault| fault.under("context"))?;
         self.motion.check().map_err(|fault| fault.under("motion"))?;
         each("model", &self.model, ModelSettings::check)?;
         each("occluder", &self.occluder, OccluderSettings::check)
@@ -101,6 +104,7 @@ impl Settings {
         let masks = self.occluder.iter().flat_map(|occluder| &occluder.mask);
         camera
             .chain(masks)
+            .chain(&self.context.mask)
             .chain(self.import.iter().map(|import| &import.file))
             .chain(self.model.iter().map(|model| &model.file))
             .chain(&self.video.input)

@@ -9,7 +9,7 @@ mod pipe;
 mod structure;
 mod utility;
 
-pub(crate) use accuracy::{Accuracy, Tolerance};
+pub(crate) use accuracy::Accuracy;
 pub use dig::Conflict;
 pub(crate) use dig::{Dig, DigSettings};
 pub(crate) use ground::Ground;

@@ -6,6 +6,7 @@ use crate::camera::{Camera, CameraSettings, Distortion};
 use crate::geo::{Incline, LocalFrame, median};
 use glam::DVec3;
 use std::path::PathBuf;
+use toml_edit::visit_mut::VisitMut;
 
 /// How far one point is from where the camera puts it.
 #[derive(Clone, Debug)]
@@ -141,22 +142,26 @@ impl Fit {
             }),
             ..CameraSettings::posed(self.camera.pose())
         };
-        // Nine decimals keep a longitude to a tenth of a millimetre; the rest need fewer.
-        let mut table = toml::Table::try_from(&settings).unwrap_or_default();
-        table
-            .iter_mut()
-            .for_each(|(key, value)| round(value, if key == "origin" || key == "distortion" { 1e9 } else { 1e6 }));
+        let mut table: toml_edit::DocumentMut =
+            toml::to_string(&settings).unwrap_or_default().parse().unwrap_or_default();
+        Rounder(0.0).visit_document_mut(&mut table);
         format!(
             "# A camera for Groundglass: metres, degrees and pixels. Name it in a scene under [camera] as `file`.\n{table}"
         )
     }
 }
 
-fn round(value: &mut toml::Value, steps: f64) {
-    match value {
-        toml::Value::Float(number) => *number = (*number * steps).round() / steps + 0.0,
-        toml::Value::Array(values) => values.iter_mut().for_each(|value| round(value, steps)),
-        toml::Value::Table(table) => table.iter_mut().for_each(|(_, value)| round(value, steps)),
-        _ => {}
+/// Rounds every number to so many steps a unit.
+struct Rounder(f64);
+
+impl VisitMut for Rounder {
+    fn visit_table_like_kv_mut(&mut self, key: toml_edit::KeyMut<'_>, item: &mut toml_edit::Item) {
+        // Nine decimals keep a longitude to a tenth of a millimetre.
+        self.0 = if ["origin", "distortion", "slope"].contains(&key.get()) { 1e9 } else { 1e5 };
+        self.visit_item_mut(item);
+    }
+
+    fn visit_float_mut(&mut self, number: &mut toml_edit::Formatted<f64>) {
+        *number = toml_edit::Formatted::new((number.value() * self.0).round() / self.0 + 0.0);
     }
 }

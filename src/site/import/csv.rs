@@ -31,8 +31,8 @@ pub(super) fn read(path: &Path, settings: &ImportSettings) -> Result<Records> {
         let height = places.height.map(|column| table.optional(row, column)).transpose()?.flatten();
         let spot =
             Spot::new(table.number(row, places.east)?, table.number(row, places.north)?, height.unwrap_or(f64::NAN));
-        let description =
-            code.and_then(|column| row.cells.get(column)).map(|cell| cell.to_uppercase()).unwrap_or_default();
+        let written = code.and_then(|column| row.cells.get(column)).map_or("", String::as_str);
+        let description = written.to_uppercase();
         let words: Vec<&str> = description.split_whitespace().collect();
         let marked = |marks: &[&str]| words.iter().skip(1).any(|word| marks.contains(word));
         let whole = words
@@ -59,7 +59,7 @@ pub(super) fn read(path: &Path, settings: &ImportSettings) -> Result<Records> {
             Some(Role::Manhole) => {
                 let name =
                     places.name.and_then(|column| row.cells.get(column)).filter(|name| name.parse::<u64>().is_err());
-                records.features.push(feature(Geometry::Point(spot), name.unwrap_or(&description)));
+                records.features.push(feature(Geometry::Point(spot), name.map_or(written, String::as_str)));
             }
             _ if code.is_empty() && settings.codes.is_empty() => {
                 records.tally.count("points were skipped: they have no code to join them by. `codes = { \"*\" = \"ground\" }` takes them as ground", &place);
@@ -72,7 +72,10 @@ pub(super) fn read(path: &Path, settings: &ImportSettings) -> Result<Records> {
                     Some(Geometry::Line(pieces)) => pieces[0].push(spot),
                     _ => {
                         open.insert(code.clone(), records.features.len());
-                        records.features.push(feature(Geometry::Line(vec![vec![spot]]), &code));
+                        records.features.push(feature(
+                            Geometry::Line(vec![vec![spot]]),
+                            if code == description { written } else { &code },
+                        ));
                     }
                 }
             }

@@ -92,16 +92,16 @@ pub(super) fn read(path: &Path, settings: &ImportSettings) -> Result<Records> {
     if records.unit.or(settings.unit).is_none() {
         records.warnings.push("it names no unit, so that of the site is assumed; set `unit` if that is wrong".into());
     }
-    // Where pipes are 3D polylines, the linework on other layers is the rest of the drawing.
+    // Where pipes are 3D polylines, flat linework and that on other layers is the rest of the drawing.
     let is_spatial = |entity: &&Entity| matches!(&entity.specific, EntityType::Polyline(own) if own.is_3d_polyline());
     let spatial: HashSet<&str> = drawing.entities().filter(is_spatial).map(|entity| &*entity.common.layer).collect();
     for (index, entity) in drawing.entities().enumerate() {
         let layer = &entity.common.layer;
         let place = format!("entity {} on layer {layer}", index + 1);
-        let piped = spatial.is_empty()
-            || !settings.codes.is_empty()
-            || spatial.contains(&**layer)
-            || Utility::mentioned(layer).is_some();
+        let chosen = spatial.is_empty() || !settings.codes.is_empty() || Utility::mentioned(layer).is_some();
+        let piped = |line: &[Spot]| {
+            chosen || is_spatial(&entity) || (spatial.contains(&**layer) && line.iter().any(|point| point.z != 0.0))
+        };
         let feature = |geometry: Geometry, diameter: Option<f64>| {
             let metres = diameter.map(|diameter| diameter * settings.unit.or(records.unit).unwrap_or(Unit::METRE).0);
             let fields = metres
@@ -129,7 +129,7 @@ pub(super) fn read(path: &Path, settings: &ImportSettings) -> Result<Records> {
                 records.features.push(feature(Geometry::Point(at), diameter));
                 continue;
             }
-            (Some(Role::Pipe(_)), Some(line), ..) if piped => {
+            (Some(Role::Pipe(_)), Some(line), ..) if piped(&line) => {
                 records.features.push(feature(Geometry::Line(vec![line]), None));
                 continue;
             }

@@ -46,6 +46,10 @@ impl Survey<'_> {
             };
             let mut path: Vec<DVec3> = levels.by_ref().take(piece.len()).map(centre).collect();
             path.dedup_by(|a, b| a.distance(*b) < 1e-4);
+            if let ([point], true) = (&path[..], piece.len() > 1 && run.pieces.len() == 1) {
+                tally.count("pipes have no length in plan, and are drawn as short risers", &run.place);
+                path = vec![*point, *point + DVec3::Z * profile.height.min(cover).max(0.01)];
+            }
             if path.len() < 2 {
                 continue;
             }
@@ -64,10 +68,7 @@ impl Survey<'_> {
             });
         }
         let Some(pipe) = pipes.last() else {
-            tally.count(
-                "lines were skipped: they have fewer than two different points",
-                &format!("{}, {}", run.name, run.place),
-            );
+            tally.count("lines were skipped: they have fewer than two points", &format!("{}, {}", run.name, run.place));
             return pipes;
         };
         let depths = || {

@@ -1,0 +1,61 @@
+// Line profiles drawn with implicit brushes (Chen 2012, 6.3). The feature is the luminance edge.
+
+struct Params {
+    // The spacing of a profile's samples, the brush's radius, the least contrast, and how much colour is washed in.
+    spacing: f32,
+    radius: f32,
+    threshold: f32,
+    wash: f32,
+}
+
+// in0: the smoothed picture. The height of a step of contrast c is about c.
+@fragment
+fn height(pixel: Pixel) -> @location(0) vec4f {
+    let slope = gradient(in0, pixel.at.xy);
+    return vec4f(sqrt((dot(slope.x.rgb, slope.x.rgb) + dot(slope.y.rgb, slope.y.rgb)) / 3.0) * 5.5 * params.spacing);
+}
+
+// in0: the height. in1: the flow. Fits a cubic across the flow, and gives the distance to its peak and the peak's height.
+@fragment
+fn profile(pixel: Pixel) -> @location(0) vec4f {
+    let normal = normal_at(in1, pixel.at.xy);
+    // The profile shrinks where the flow has a singularity.
+    let spacing = params.spacing * mix(0.5, 1.0, texel(in1, pixel.at.xy).w);
+    var sums = vec4f(0.0);
+    for (var t = -4.0; t <= 4.0; t += 1.0) {
+        sums += bilinear(in0, pixel.at.xy + normal * t * spacing).x * vec4f(1.0, t, t * t - 20.0 / 3.0, t * t * t - 11.8 * t);
+    }
+    // Those four polynomials are orthogonal on the samples, so least squares is one division.
+    let fit = sums / vec4f(9.0, 60.0, 308.0, 1425.6);
+    let a = fit.w;
+    let b = fit.z;
+    let c = fit.y - 11.8 * a;
+    let root = b * b - 3.0 * a * c;
+    let t = c / max(sqrt(max(root, 0.0)) - b, 1e-6);
+    let peak = ((a * t + b) * t + c) * t + fit.x - 20.0 / 3.0 * b;
+    return select(vec4f(9.0, 0.0, 0.0, 0.0), vec4f(abs(t) * spacing, peak, 0.0, 0.0), root > 0.0 && abs(t) < 3.0);
+}
+
+// in0: the smoothed picture. in1: the flow. in2: the profiles. Stamps a footprint wherever a skeleton is near.
+@fragment
+fn stamp(pixel: Pixel) -> @location(0) vec4f {
+    let tangent = texel(in1, pixel.at.xy).xy;
+    let normal = vec2f(tangent.y, -tangent.x);
+    let radius = max(params.radius * strength(pixel.at.xy), 0.3);
+    let stride = max(radius / 3.0, 0.7);
+    let reach = floor(radius / stride + 1.0) * stride;
+    var ink = 0.0;
+    for (var x = -reach; x <= reach + 0.01; x += stride) {
+        for (var y = -1.0; y <= 1.0; y += 1.0) {
+            let profile = bilinear(in2, pixel.at.xy + normal * x + tangent * y * 1.5 * radius);
+            // A stronger edge presses harder, which widens the stroke.
+            let pressure = smoothstep(params.threshold, 4.0 * params.threshold, profile.y);
+            let footprint = 1.0 - smoothstep(-0.6, 0.6, abs(x) - radius * (0.1 + 0.9 * pressure));
+            ink += footprint * gauss(profile.x, 0.6 * stride + 0.2) * smoothstep(params.threshold, 1.6 * params.threshold, profile.y);
+        }
+    }
+    let tooth = noise(vec3f(pixel.at.xy / (1.6 * params.spacing), 0.5)).x;
+    let paper = vec3f(0.98, 0.965, 0.93) * mix(vec3f(1.0), sqrt(max(texel(in0, pixel.at.xy).rgb, vec3f(0.0))), params.wash);
+    let rgb = mix(vec3f(0.09, 0.08, 0.1), paper, exp(-ink * (0.85 + 0.45 * tooth)));
+    return vec4f(rgb, luma(rgb));
+}

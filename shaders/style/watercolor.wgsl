@@ -1,0 +1,41 @@
+// Watercolour (Bousseau 2009): morphological simplification, pigment texture and edge darkening. in0: the picture.
+
+struct Params {
+    // The brush's radius; for `paint`, the size of the paper's grain.
+    size: f32,
+    // 1 to dilate and -1 to erode; for `paint`, the strength of the pigment texture.
+    sign: f32,
+    darkening: f32,
+}
+
+// The lightest or the darkest colour under a round brush.
+@fragment
+fn morph(pixel: Pixel) -> @location(0) vec4f {
+    let radius = params.size * strength(pixel.at.xy);
+    var most = params.sign * texel(in0, pixel.at.xy);
+    var arm = vec2f(1.0, 0.0);
+    for (var tap = 0; tap < 12; tap++) {
+        most = max(most, params.sign * texel(in0, pixel.at.xy + arm * radius));
+        if tap % 2 == 0 {
+            most = max(most, params.sign * texel(in0, pixel.at.xy + arm * 0.5 * radius));
+        }
+        arm = mat2x2f(0.866, 0.5, -0.5, 0.866) * arm;
+    }
+    return params.sign * most;
+}
+
+@fragment
+fn paint(pixel: Pixel) -> @location(0) vec4f {
+    let on_paper = mat2x2f(0.8, 0.6, -0.6, 0.8) * pixel.at.xy / params.size;
+    let grain = noise(vec3f(on_paper / 1.7, 0.5));
+    let wobble = noise(vec3f(on_paper / 6.0, 7.5));
+    let flow = noise(vec3f(on_paper / 60.0, 3.5)).x + 0.6 * noise(vec3f(on_paper / 19.0, 5.5)).x;
+    let at = pixel.at.xy + (1.3 * wobble.xy + 0.5 * grain.yz) * params.size;
+    let slope = gradient(in0, at);
+    let edge = min(5.0 * params.size * sqrt(dot(slope.x.rgb, slope.x.rgb) + dot(slope.y.rgb, slope.y.rgb)), 1.0);
+    let density = params.sign * (0.3 * flow + 0.12 * wobble.z + 0.17 * grain.x) + params.darkening * edge;
+    // Paint is transparent, so the paper lightens it. Then C' = C (1 - (1 - C)(d - 1)).
+    let wash = pow(max(bilinear(in0, at).rgb, vec3f(0.0)), vec3f(0.75)) * 0.93 + 0.06;
+    let rgb = saturate(wash * (1.0 - (1.0 - wash) * density));
+    return vec4f(rgb, luma(rgb));
+}

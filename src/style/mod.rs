@@ -1,0 +1,66 @@
+//! Styles that quiet a street, and the importance map that blends them (Chen 2012, chapters 4 and 6).
+//!
+//! Each style is a [`Recipe`]: a few knobs, and a chain of the shared filters.
+
+mod abstraction;
+mod brush;
+mod coherence;
+mod glass;
+mod importance;
+mod kuwahara;
+mod lines;
+mod settings;
+mod simplify;
+#[cfg(test)]
+mod tests;
+mod watercolor;
+
+pub(crate) use importance::Stylist;
+pub(crate) use settings::{ContextSettings, Style};
+
+use crate::filter::Flow;
+use crate::gpu::{Canvas, Texture};
+use std::ops::RangeInclusive;
+
+static RECIPES: [Recipe; 9] = [
+    lines::FDOG,
+    abstraction::RECIPE,
+    coherence::RECIPE,
+    kuwahara::RECIPE,
+    lines::XDOG,
+    glass::RECIPE,
+    brush::RECIPE,
+    watercolor::RECIPE,
+    simplify::RECIPE,
+];
+
+/// One setting of a style: its key, its default and its range. Lengths are pixels at 576 rows.
+type Knob = (&'static str, f32, RangeInclusive<f64>);
+
+#[derive(Debug)]
+struct Recipe {
+    name: &'static str,
+    knobs: &'static [Knob],
+    /// Whether every pixel depends on the whole picture.
+    global: bool,
+    /// Takes the picture and the knobs' values, in their order.
+    paint: fn(&Easel, &Texture, [f32; 4]) -> Texture,
+}
+
+/// What every style works with.
+struct Easel {
+    canvas: Canvas,
+    flow: Flow,
+    /// Pixels to one of a picture with 576 rows.
+    scale: f32,
+}
+
+impl Easel {
+    fn flow(&self, picture: &Texture, sigma: f32) -> Texture {
+        self.flow.of(&self.canvas, picture, sigma * self.scale)
+    }
+
+    fn blur(&self, picture: &Texture, sigma: f32) -> Texture {
+        crate::filter::gaussian(&self.canvas, picture, sigma * self.scale)
+    }
+}
