@@ -25,6 +25,7 @@ mod site;
 mod style;
 mod text;
 mod video;
+mod viewer;
 
 pub use error::{Error, Result};
 pub use pipeline::{Event, Job, Latency, Report, StageTime, render, segment, stylize};

@@ -4,6 +4,7 @@ struct Params {
     direction: vec2f,
     // The finest scale.
     sigma: f32,
+    channel: vec3f,
 }
 
 const OCTAVES = vec4f(1.0, 1.7, 2.9, 4.9);
@@ -20,7 +21,7 @@ fn scales(pixel: Pixel) -> @location(0) vec4f {
         let away = 2.0 * tap - 0.5 * sign(tap);
         let values = bilinear(in0, pixel.at.xy + params.direction * away);
         let weight = exp(-0.5 * away * away / (sigma * sigma)) * select(2.0, 1.0, tap == 0.0);
-        sum += weight * select(values, vec4f(values.a), params.direction.x > 0.0);
+        sum += weight * select(values, vec4f(dot(values.rgb, params.channel)), params.direction.x > 0.0);
         total += weight;
     }
     return sum / total;

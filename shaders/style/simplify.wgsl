@@ -10,14 +10,14 @@ struct Params {
 
 const SIDES = array(vec2f(1.0, 0.0), vec2f(-1.0, 0.0), vec2f(0.0, 1.0), vec2f(0.0, -1.0));
 
-// in0: the picture. in1: the lifetime.
+// in0: the picture. in1 to in3: the lifetimes in three channels.
 @fragment
 fn dropped(pixel: Pixel) -> @location(0) vec4f {
     var sum = vec4f(0.0);
     for (var side = 0; side < 4; side++) {
         let between = pixel.at.xy + 0.5 * SIDES[side];
         let least = params.screen * strength(between);
-        let kept = smoothstep(least - 0.12, least + 0.12, bilinear(in1, between).x);
+        let kept = smoothstep(least - 0.12, least + 0.12, max(bilinear(in1, between).x, max(bilinear(in2, between).x, bilinear(in3, between).x)));
         sum += (1.0 - kept) * (texel(in0, pixel.at.xy + SIDES[side]) - texel(in0, pixel.at.xy));
     }
     return sum;

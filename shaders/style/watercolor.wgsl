@@ -32,10 +32,11 @@ fn paint(pixel: Pixel) -> @location(0) vec4f {
     let flow = noise(vec3f(on_paper / 60.0, 3.5)).x + 0.6 * noise(vec3f(on_paper / 19.0, 5.5)).x;
     let at = pixel.at.xy + (1.3 * wobble.xy + 0.5 * grain.yz) * params.size;
     let slope = gradient(in0, at);
-    let edge = min(5.0 * params.size * sqrt(dot(slope.x.rgb, slope.x.rgb) + dot(slope.y.rgb, slope.y.rgb)), 1.0);
-    let density = params.sign * (0.3 * flow + 0.12 * wobble.z + 0.17 * grain.x) + params.darkening * edge;
+    let edge = min(8.0 * params.size * sqrt(dot(slope.x.rgb, slope.x.rgb) + dot(slope.y.rgb, slope.y.rgb)), 1.0);
+    let density = params.sign * (0.34 * flow + 0.07 * wobble.z + 0.11 * grain.x) + params.darkening * edge;
     // Paint is transparent, so the paper lightens it. Then C' = C (1 - (1 - C)(d - 1)).
-    let wash = pow(max(bilinear(in0, at).rgb, vec3f(0.0)), vec3f(0.75)) * 0.93 + 0.06;
+    let own = bilinear(in0, at);
+    let wash = pow(saturate(mix(vec3f(own.a), own.rgb, 1.2)), vec3f(0.72)) * 0.96 + 0.04;
     let rgb = saturate(wash * (1.0 - (1.0 - wash) * density));
     return vec4f(rgb, luma(rgb));
 }

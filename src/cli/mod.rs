@@ -1,10 +1,12 @@
 //! The command line: one file for each command.
 
 mod calibrate;
+mod cameras;
 mod check;
 mod console;
 mod doctor;
 mod init;
+mod live;
 mod locate;
 mod render;
 mod segment;
@@ -30,6 +32,8 @@ struct Cli {
 enum Command {
     /// Render a scene on a video, a photo or an image sequence
     Render(render::Arguments),
+    /// Show a scene on a webcam, a stream or a looping file
+    Live(live::Arguments),
     /// Write what moves in a video as a grey video
     Segment(segment::Arguments),
     /// Paint a photo or a video in a style
@@ -42,6 +46,8 @@ enum Command {
     Check(check::Arguments),
     /// Write a commented starter scene
     Init(init::Arguments),
+    /// List the webcams and their modes
+    Cameras,
     /// Print the graphics adapter, FFmpeg's version and its encoders
     Doctor,
 }
@@ -90,6 +96,8 @@ pub fn main() -> ExitCode {
     console::start(cli.verbose);
     let outcome = match cli.command {
         Command::Render(arguments) => render::run(&arguments),
+        Command::Live(arguments) => live::run(&arguments),
+        Command::Cameras => cameras::run(),
         Command::Segment(arguments) => segment::run(&arguments),
         Command::Stylize(arguments) => stylize::run(&arguments),
         Command::Calibrate(arguments) => calibrate::run(&arguments),

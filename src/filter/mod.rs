@@ -10,6 +10,6 @@ mod smooth;
 
 pub(crate) use fdog::fdog;
 pub(crate) use flow::Flow;
-pub(crate) use lifetime::lifetime;
+pub(crate) use lifetime::{LUMA, lifetime};
 pub(crate) use picture::{Planes, reduce};
 pub(crate) use smooth::{bilateral, gaussian};

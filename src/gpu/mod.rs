@@ -65,6 +65,17 @@ impl Gpu {
         Ok(Self(Arc::new(Shared { device, queue, adapter: adapter.get_info(), bindings, pipelines, spare, failure })))
     }
 
+    /// The same, for work that must not hold up a live picture. On Linux this thread and the software driver's,
+    /// which inherit from it, get a lower priority.
+    pub(crate) fn open_behind() -> Result<Self> {
+        #[cfg(target_os = "linux")]
+        // SAFETY: the call takes no pointers, and changes only this thread's priority.
+        unsafe {
+            libc::nice(6);
+        }
+        Self::open()
+    }
+
     /// The adapter's name, kind and driver.
     pub(crate) fn describe(&self) -> String {
         let info = &self.0.adapter;

@@ -87,10 +87,6 @@ impl Segmenter {
         }
     }
 
-    pub(crate) fn region(&self) -> Rect {
-        self.region
-    }
-
     /// Learns the street from frames spread over time, each cut to the region.
     pub(crate) fn seed(&mut self, samples: Vec<Frame>) {
         if !samples.is_empty() {

@@ -142,7 +142,7 @@ impl Builder {
             let flow = settings.flow.of(&canvas(9.0), &smoothed, 2.5 * scale);
             (
                 filter::fdog(&canvas(5.0), &picture, &flow, scale.max(0.8), 3.5 * scale),
-                filter::lifetime(&canvas(12.0), &picture, scale.max(0.8)),
+                filter::lifetime(&canvas(12.0), &picture, filter::LUMA, scale.max(0.8)),
             )
         };
         let feathered = filter::bilateral(&canvas(2.0 + 2.0 * feather), &self.focus, &picture, feather, RANGE);

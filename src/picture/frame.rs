@@ -83,21 +83,22 @@ impl Frame {
     /// Converts to a photo.
     pub fn to_rgb(&self) -> RgbImage {
         let Size { width, height } = self.format.size;
-        let mut rgba = vec![[0; 4]; width * height];
-        self.to_444().write_rgba(&mut rgba);
+        let rgba = self.to_444().to_rgba();
         RgbImage::from_fn(width as u32, height as u32, |x, y| {
             let [red, green, blue, _] = rgba[y as usize * width + x as usize];
             image::Rgb([red, green, blue])
         })
     }
 
-    /// Writes tightly packed, opaque RGBA, taking the nearest colour sample.
-    pub(crate) fn write_rgba(&self, out: &mut [[u8; 4]]) {
+    /// Tightly packed, opaque RGBA, with the nearest colour sample.
+    pub(crate) fn to_rgba(&self) -> Vec<[u8; 4]> {
+        let mut out = vec![[0; 4]; self.format.size.area()];
         let [red, green, blue] = self.format.encoding.yuv_to_rgb_rows().map(|row| row.map(|weight| weight * 255.0));
         let (across, down) = self.format.chroma.shift(1);
         let width = self.format.size.width;
         let mut wide = [vec![0; width + 1], vec![0; width + 1]];
         simd! {
+            let (red, green, blue) = (red, green, blue);
             for (y, out) in out.chunks_exact_mut(width).enumerate() {
                 for (wide, plane) in wide.iter_mut().zip(&self.planes[1..]) {
                     widen(plane.row(y >> down), across, wide);
@@ -109,6 +110,7 @@ impl Frame {
                 }
             }
         }
+        out
     }
 
     /// The same picture with full-size colour planes.

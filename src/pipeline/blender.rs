@@ -27,6 +27,8 @@ pub(crate) enum Answer {
     Refreshed(Stack),
     /// To be shown at once.
     Replaced(Stack),
+    /// The same, but of a new scene, and not asked for.
+    Edited(Stack),
 }
 
 impl Answer {
@@ -58,11 +60,11 @@ impl Blender {
     }
 
     fn take(&mut self, answer: Answer) {
-        self.waiting = false;
+        self.waiting &= matches!(answer, Answer::Edited(_));
         match answer {
             Answer::Unchanged => {}
             Answer::Refreshed(stack) => self.fading = Some((stack, FADE)),
-            Answer::Replaced(stack) => (self.stack, self.fading) = (Some(stack), None),
+            Answer::Replaced(stack) | Answer::Edited(stack) => (self.stack, self.fading) = (Some(stack), None),
         }
     }
 
@@ -78,6 +80,20 @@ impl Blender {
             self.take(self.answers.recv().ok()?);
         }
         Some(())
+    }
+
+    /// Talks to the builder without ever waiting for it. Says whether there is an overlay yet.
+    pub(crate) fn keep_up(&mut self, frame: &Frame, matte: &Matte) -> bool {
+        while let Ok(answer) = self.answers.try_recv() {
+            self.take(answer);
+        }
+        match self.refresh {
+            _ if self.waiting || self.stack.is_none() => {}
+            Refresh::EveryFrame => self.ask(Arc::new(frame.clone()), true, frame.time),
+            Refresh::Auto if frame.time - self.asked >= PERIOD => self.ask(matte.plate.clone(), false, frame.time),
+            Refresh::Auto => {}
+        }
+        self.stack.is_some()
     }
 
     pub(crate) fn blend(&mut self, frame: &mut Frame, matte: &Matte) {

@@ -37,6 +37,11 @@ impl Layer {
         (Self::AlphaEdge, "alpha_edge"),
         (Self::Result, "result"),
     ];
+
+    /// Whether it comes from the compositor, and not from the frame.
+    pub(super) fn is_drawn(self) -> bool {
+        !matches!(self, Self::Frame | Self::Plate | Self::Moving | Self::Result)
+    }
 }
 
 fn file(folder: &Path, name: &str) -> PathBuf {

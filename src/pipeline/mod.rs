@@ -11,6 +11,7 @@ mod compositor;
 mod footage;
 mod job;
 mod layers;
+mod live;
 mod masks;
 mod recorded;
 mod reference;
@@ -20,6 +21,8 @@ mod still;
 mod stylize;
 
 pub use job::{Event, Job};
+pub(crate) use layers::Layer;
+pub(crate) use live::Live;
 pub use masks::segment;
 pub use recorded::render;
 pub(crate) use reference::{plate_of, save_calibration};

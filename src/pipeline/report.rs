@@ -98,6 +98,16 @@ impl Meter {
         tally.frames
     }
 
+    pub(crate) fn dropped(&self) {
+        self.tally().dropped += 1;
+    }
+
+    /// Forgets the frames that came while the first overlay was being built.
+    pub(crate) fn restart(&self) {
+        let mut tally = self.tally();
+        *tally = Tally::default();
+    }
+
     pub(crate) fn report(&self) -> Report {
         let tally = self.tally();
         let frames = tally.frames as f64;

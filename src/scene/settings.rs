@@ -42,11 +42,20 @@ pub(crate) struct VideoSettings {
     pub input: Option<PathBuf>,
     /// The rate of an image sequence.
     pub fps: f64,
+    /// For `live`: a webcam's number or name, an address, or a file.
+    #[serde(deserialize_with = "name_or_number")]
+    pub source: Option<String>,
+    pub mode: Option<crate::video::Wish>,
+}
+
+fn name_or_number<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Option<String>, D::Error> {
+    toml::Value::deserialize(deserializer)
+        .map(|value| Some(value.as_str().map_or_else(|| value.to_string(), String::from)))
 }
 
 impl Default for VideoSettings {
     fn default() -> Self {
-        Self { input: None, fps: crate::video::SEQUENCE_FPS }
+        Self { input: None, fps: crate::video::SEQUENCE_FPS, source: None, mode: None }
     }
 }
 

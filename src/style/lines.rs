@@ -8,7 +8,7 @@ const LINES: Shader = shader!("style/lines");
 
 pub(super) const FDOG: Recipe = Recipe {
     name: "fdog",
-    knobs: &[("width", 1.0, 0.5..=5.0), ("length", 3.0, 0.5..=12.0), ("detail", 0.5, 0.0..=1.0)],
+    knobs: &[("width", 0.9, 0.5..=5.0), ("length", 3.0, 0.5..=12.0), ("detail", 0.25, 0.0..=1.0)],
     global: false,
     paint: |easel, picture, [width, length, detail, _]| {
         let flow = easel.flow(&easel.blur(picture, 0.7), 2.5);
@@ -23,7 +23,7 @@ pub(super) const XDOG: Recipe = Recipe {
     knobs: &[
         ("width", 1.2, 0.5..=5.0),
         ("sharpen", 18.0, 0.0..=100.0),
-        ("threshold", 0.3, 0.0..=1.0),
+        ("threshold", 0.22, 0.0..=1.0),
         ("steepness", 7.0, 0.5..=200.0),
     ],
     global: false,

@@ -7,11 +7,14 @@ const WATERCOLOR: Shader = shader!("filter/gradient", "style/watercolor");
 
 pub(super) const RECIPE: Recipe = Recipe {
     name: "watercolor",
-    knobs: &[("radius", 2.5, 0.5..=8.0), ("pigment", 1.0, 0.0..=3.0), ("darkening", 0.9, 0.0..=3.0)],
+    knobs: &[("radius", 2.0, 0.5..=8.0), ("pigment", 1.0, 0.0..=3.0), ("darkening", 0.9, 0.0..=3.0)],
     global: false,
     paint: |easel, picture, [radius, pigment, darkening, _]| {
         let simple = simplified(easel, &easel.blur(picture, 0.7), radius);
-        let washed = super::abstraction::bilateral(easel, &simple, &easel.flow(&simple, 2.5), 2.5);
+        // Washes are flat inside and end sharply.
+        let flow = easel.flow(&simple, 2.5);
+        let washed =
+            super::coherence::shock(easel, &super::abstraction::bilateral(easel, &simple, &flow, 3.0), &flow, 1.0);
         easel.canvas.run(WATERCOLOR, "paint", &[easel.scale, pigment, darkening], &[&washed])
     },
 };

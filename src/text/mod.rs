@@ -6,7 +6,7 @@ pub(crate) mod table;
 mod toml_file;
 pub(crate) mod xml;
 
-pub(crate) use staged::{Staged, refuse_overwrite, write_whole};
+pub(crate) use staged::{Staged, free_name, refuse_overwrite, write_whole};
 pub(crate) use toml_file::{Fault, TomlFile};
 
 use crate::{Error, Result};

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 pub(crate) struct Staged {
     temporary: tempfile::TempPath,
     target: PathBuf,
+    in_sight: bool,
 }
 
 impl Staged {
@@ -27,7 +28,22 @@ impl Staged {
         #[cfg(unix)]
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
         let file = builder.tempfile_in(folder).map_err(|error| Error::unwritable(&target, &error))?;
-        Ok(Self { temporary: file.into_temp_path(), target })
+        Ok(Self { temporary: file.into_temp_path(), target, in_sight: false })
+    }
+
+    /// For a file that is of use while unfinished. It is written under its own name, or if that is taken, under
+    /// one that says that it is partial.
+    pub(crate) fn in_sight(target: &Path) -> Result<Self> {
+        let Self { temporary, target, .. } = Self::new(target)?;
+        let name = if target.exists() { partial_name(&target) } else { target.clone() };
+        temporary.persist_noclobber(&name).map_err(|error| Error::unwritable(&target, &error.error))?;
+        let temporary = tempfile::TempPath::try_from_path(name).map_err(|error| Error::unwritable(&target, &error))?;
+        Ok(Self { temporary, target, in_sight: true })
+    }
+
+    /// From now on, a file in sight stays whatever happens.
+    pub(crate) fn keep(&mut self) {
+        self.temporary.disable_cleanup(self.in_sight);
     }
 
     /// Where to write.
@@ -62,16 +78,27 @@ impl Staged {
 
     /// Keeps an unfinished result as `NAME.partial.EXT`, or the next such name that is free.
     pub(crate) fn commit_partial(mut self) -> Result<PathBuf> {
-        let named = |number: u32| {
-            let mut name: OsString = self.target.file_stem().unwrap_or_default().into();
-            name.push(if number == 1 { ".partial.".into() } else { format!(".partial-{number}.") });
-            name.push(self.target.extension().unwrap_or_default());
-            self.target.with_file_name(name)
-        };
-        let free = (1..).map(named).find(|path| path.symlink_metadata().is_err());
-        self.target = free.unwrap_or(self.target);
+        self.target = partial_name(&self.target);
         self.commit()
     }
+}
+
+fn partial_name(path: &Path) -> PathBuf {
+    free_name(&path.with_extension("partial").with_added_extension(path.extension().unwrap_or_default()))
+}
+
+/// `NAME.EXT` if there is no such file, or else the first of `NAME-2.EXT`, `NAME-3.EXT` and so on.
+pub(crate) fn free_name(path: &Path) -> PathBuf {
+    let numbered = |number: u32| {
+        let mut name: OsString = path.file_stem().unwrap_or_default().into();
+        name.push(format!("-{number}."));
+        name.push(path.extension().unwrap_or_default());
+        path.with_file_name(name)
+    };
+    std::iter::once(path.into())
+        .chain((2..).map(numbered))
+        .find(|path: &PathBuf| path.symlink_metadata().is_err())
+        .unwrap_or_default()
 }
 
 /// Writes a small file whole, or not at all.

@@ -4,7 +4,7 @@ use super::{MIB, line_of, nearest};
 use crate::{Error, Result};
 use serde::de::DeserializeOwned;
 use std::path::{Path, PathBuf};
-use toml_edit::{Document, DocumentMut, Item, Value};
+use toml_edit::{Document, DocumentMut, Item, Table, Value};
 
 /// A value that cannot be used, with its dotted key, such as `pipe.0.diameter`.
 #[derive(Debug)]
@@ -83,6 +83,44 @@ impl TomlFile {
 
     /// Sets a dotted key, keeping the comments round it.
     pub(crate) fn put(&mut self, key: &str, mut value: Value) -> Result<(), &'static str> {
+        let item = self.reach(key)?;
+        match item.as_value() {
+            Some(earlier) => *value.decor_mut() = earlier.decor().clone(),
+            None => value.decor_mut().clear(),
+        }
+        *item = Item::Value(value);
+        Ok(())
+    }
+
+    /// Adds a table to a list of them, however that is written.
+    pub(crate) fn append(&mut self, key: &str, table: Table) -> Result<(), &'static str> {
+        let outer = key.rsplit_once('.').and_then(|(outer, _)| self.edited.get(outer));
+        let inline = outer.is_some_and(Item::is_inline_table);
+        match self.reach(key)? {
+            Item::ArrayOfTables(tables) => tables.push(table),
+            Item::Value(Value::Array(tables)) => tables.push(table.into_inline_table()),
+            fresh if inline => *fresh = Item::Value([table.into_inline_table()].into_iter().collect()),
+            fresh => *fresh = Item::ArrayOfTables([table].into_iter().collect()),
+        }
+        Ok(())
+    }
+
+    /// Gives a table other keys, where it stands.
+    pub(crate) fn replace(&mut self, key: &str, table: Table) -> Result<(), &'static str> {
+        let own = self.reach(key)?.as_table_like_mut().ok_or("there is no such table")?;
+        own.clear();
+        table.into_iter().for_each(|(key, item)| drop(own.insert(&key, item)));
+        Ok(())
+    }
+
+    /// A dotted key's value as it is written.
+    pub(crate) fn get(&self, key: &str) -> Option<String> {
+        let item = key.split('.').try_fold(self.edited.as_item(), inner)?;
+        Some(item.as_value()?.clone().decorated("", "").to_string())
+    }
+
+    /// The item of a dotted key, which is made if it is not there.
+    fn reach(&mut self, key: &str) -> Result<&mut Item, &'static str> {
         let mut item = self.edited.as_item_mut();
         let mut parts = key.split('.').peekable();
         while let Some(part) = parts.next() {
@@ -100,12 +138,7 @@ impl TomlFile {
                 item.get_mut(number).ok_or("the list has no such entry; the first is number 0")?
             };
         }
-        match item.as_value() {
-            Some(earlier) => *value.decor_mut() = earlier.decor().clone(),
-            None => value.decor_mut().clear(),
-        }
-        *item = Item::Value(value);
-        Ok(())
+        Ok(item)
     }
 
     /// The file's text with every change.
@@ -139,7 +172,7 @@ impl TomlFile {
         let message = fault.to_string();
         let (mut item, mut offset, mut in_file) = (self.original.as_item(), None, true);
         for part in fault.key.split('.') {
-            let Some(inner) = item.get(part).or_else(|| item.get(part.parse::<usize>().ok()?)) else {
+            let Some(inner) = inner(item, part) else {
                 in_file = false;
                 break;
             };
@@ -156,8 +189,12 @@ impl TomlFile {
     }
 }
 
-fn implicit_table() -> toml_edit::Table {
-    let mut table = toml_edit::Table::new();
+fn inner<'a>(item: &'a Item, part: &str) -> Option<&'a Item> {
+    item.get(part).or_else(|| item.get(part.parse::<usize>().ok()?))
+}
+
+fn implicit_table() -> Table {
+    let mut table = Table::new();
     table.set_implicit(true);
     table
 }

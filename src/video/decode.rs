@@ -4,7 +4,7 @@ use super::clock::Clock;
 use super::damage::Damage;
 use super::normalise::{Display, Normaliser};
 use super::{AGAIN, EARLY, Info, demux, log};
-use crate::picture::{Frame, Size};
+use crate::picture::{Format, Frame, Size};
 use crate::{Error, Result};
 use ffmpeg_next::codec::{self, packet::side_data};
 use ffmpeg_next::format::{context, stream::Stream};
@@ -130,6 +130,14 @@ impl Reader {
             dates: dated.filter_map(|key| Some((key, metadata.get(key)?.to_owned()))).collect(),
             sound: demux::sounds(&self.input).next().map(|_| (self.name.clone(), self.origin)),
         })
+    }
+
+    /// Gives all frames from here on in `format`.
+    pub fn conform(&mut self, format: Format) {
+        if let Some(normaliser) = self.normaliser.as_mut().filter(|own| own.format != format) {
+            normaliser.conform(format);
+            self.held = None;
+        }
     }
 
     fn declared_end(&self) -> Option<f64> {

@@ -15,6 +15,13 @@ use std::path::Path;
 
 type Outcome<T = ()> = Result<T, ffmpeg_next::Error>;
 
+#[derive(Clone, Copy, PartialEq)]
+enum Purpose {
+    Whole,
+    Trimmed,
+    Live,
+}
+
 pub(crate) struct Writer {
     output: context::Output,
     encoder: encoder::video::Encoder,
@@ -127,20 +134,44 @@ fn failed(path: &Path, error: ffmpeg_next::Error) -> Error {
 impl Writer {
     /// Starts a video like its input, with the input's sound. If `trimmed`, it starts at the first frame written.
     pub(crate) fn new(path: &Path, info: &Info, choice: &Encoder, trimmed: bool) -> Result<Self> {
-        Self::start(path, info, choice, planar(info.format.chroma), trimmed)
+        Self::start(
+            path,
+            info,
+            choice,
+            planar(info.format.chroma),
+            if trimmed { Purpose::Trimmed } else { Purpose::Whole },
+        )
     }
 
     /// Starts a lossless grey video of the first plane of each frame.
     pub(crate) fn grey(path: &Path, info: &Info) -> Result<Self> {
         let mut info = Info { sound: None, ..info.clone() };
         (info.tags.range, info.tags.space) = (color::Range::JPEG, color::Space::Unspecified);
-        Self::start(path, &info, &Encoder { lossless: true, ..Encoder::default() }, Pixel::GRAY8, false)
+        Self::start(path, &info, &Encoder { lossless: true, ..Encoder::default() }, Pixel::GRAY8, Purpose::Whole)
     }
 
-    fn start(path: &Path, info: &Info, choice: &Encoder, pixel: Pixel, trimmed: bool) -> Result<Self> {
+    /// Starts a recording that is playable at every moment, and so even after the process is killed.
+    pub(crate) fn live(path: &Path, info: &Info) -> Result<Self> {
+        Self::start(path, info, &Encoder::default(), planar(info.format.chroma), Purpose::Live)
+    }
+
+    fn start(path: &Path, info: &Info, choice: &Encoder, pixel: Pixel, purpose: Purpose) -> Result<Self> {
         let container = Container::of(path)?;
-        let (codec, settings) = choice.choose(container, path)?;
-        let file = Staged::new(path)?;
+        let (codec, mut settings) = choice.choose(container, path)?;
+        let file = if purpose == Purpose::Live { Staged::in_sight(path) } else { Staged::new(path) }?;
+        // Matroska would else shift the picture by the sound codec's run-in.
+        let mut muxing = options(&[("movflags", "+faststart"), ("avoid_negative_ts", "disabled")]);
+        if purpose == Purpose::Live {
+            // The encoder holds no frames back, and the muxer writes a whole fragment every half second.
+            let quick = [("preset", "superfast"), ("tune", "zerolatency"), ("crf", "20"), ("g", "60")];
+            quick.iter().filter(|_| codec.name() == "libx264").for_each(|(key, value)| settings.set(key, value));
+            muxing = options(&[
+                ("movflags", "+empty_moov+default_base_moof"),
+                ("frag_duration", "500000"),
+                ("cluster_time_limit", "500"),
+                ("flush_packets", "1"),
+            ]);
+        }
         let failed = |error: ffmpeg_next::Error| failed(path, error);
         let mut output = create(file.path(), container).map_err(failed)?;
 
@@ -175,8 +206,6 @@ impl Writer {
         let sound = info.sound.as_ref().filter(|_| container != Container::Gif);
         let sound = sound.map(|(source, origin)| Sound::new(source, *origin, container, &mut output)).transpose()?;
         output.set_metadata(options(&info.dates.iter().map(|(key, date)| (*key, date.as_str())).collect::<Vec<_>>()));
-        // Matroska would else shift the picture by the sound codec's run-in.
-        let muxing = options(&[("movflags", "+faststart"), ("avoid_negative_ts", "disabled")]);
         output.write_header_with(muxing).map(drop).map_err(|error| match error {
             ffmpeg_next::Error::Other { errno } if errno != ffmpeg_next::error::EINVAL => failed(error),
             _ => refused(format!("{} cannot hold its video; choose another encoder, or .mkv", path.display())),
@@ -187,7 +216,7 @@ impl Writer {
             pixel,
             conversion: conversion(info.format, pixel, target).map(|chain| (chain, None)),
             sound,
-            start: (!trimmed).then_some(0.0),
+            start: (purpose == Purpose::Whole).then_some(0.0),
             last: None,
             period: ((1.0 / info.fps() / f64::from(tick)).round() as i64).max(1),
             durations: BTreeMap::new(),
@@ -196,7 +225,9 @@ impl Writer {
     }
 
     pub(crate) fn write(&mut self, frame: Frame) -> Result<()> {
-        self.send(frame).map_err(|error| failed(self.file.target(), error))
+        self.send(frame).map_err(|error| failed(self.file.target(), error))?;
+        self.file.keep();
+        Ok(())
     }
 
     fn send(&mut self, mut frame: Frame) -> Outcome {

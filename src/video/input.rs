@@ -1,7 +1,7 @@
 //! Recorded footage of any kind: a video, a photo or a sequence of photos.
 
 use super::decode::Reader;
-use super::normalise::Tags;
+use super::normalise::{Normaliser, Tags};
 use super::sequence::{self, Sequence};
 use crate::Result;
 use crate::picture::{Chroma, Encoding, Format, Frame};
@@ -32,6 +32,17 @@ pub(crate) struct Info {
 }
 
 impl Info {
+    pub(super) fn live(normaliser: &Normaliser, fps: f64) -> Self {
+        Self {
+            format: normaliser.format,
+            tags: normaliser.tags,
+            rate: fps.into(),
+            duration: None,
+            dates: Vec::new(),
+            sound: None,
+        }
+    }
+
     /// Nominal frames per second.
     pub(crate) fn fps(&self) -> f64 {
         self.rate.into()

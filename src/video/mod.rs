@@ -1,4 +1,4 @@
-//! Decoding and encoding: the only place that names FFmpeg.
+//! Decoding, encoding and capture: the only place that names FFmpeg or nokhwa.
 
 mod clock;
 mod container;
@@ -6,17 +6,22 @@ mod damage;
 mod decode;
 mod demux;
 mod encode;
+mod feed;
 mod graph;
 mod input;
 mod log;
 mod normalise;
 mod sequence;
 mod sound;
+mod stream;
+mod webcam;
 
 pub use container::Encoder;
 pub(crate) use container::{Container, encoders};
 pub(crate) use encode::Writer;
+pub(crate) use feed::{Feed, Source};
 pub(crate) use input::{EARLY, Info, Input, SEQUENCE_FPS};
+pub(crate) use webcam::{Wish, devices};
 
 /// The version of the FFmpeg libraries in use.
 pub(crate) fn ffmpeg_version() -> String {

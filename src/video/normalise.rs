@@ -162,6 +162,11 @@ impl Normaliser {
         Self { format, tags, display, pool: FramePool::new(format), current: None, ready: VecDeque::new() }
     }
 
+    /// Changes the format of all later frames, and drops those that wait.
+    pub fn conform(&mut self, format: Format) {
+        (self.format, self.pool, self.current, self.ready) = (format, FramePool::new(format), None, VecDeque::new());
+    }
+
     /// The filters for pictures with these traits; none if they can be copied.
     fn chain(&self, traits: Traits) -> Vec<String> {
         let target = pixel_name(planar(self.format.chroma));

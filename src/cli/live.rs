@@ -1,0 +1,124 @@
+//! `groundglass live`.
+
+use super::{Overrides, Status, console};
+use crate::picture::Size;
+use crate::pipeline::Live;
+use crate::text::{Staged, refuse_overwrite};
+use crate::video::{Source, Wish, devices};
+use crate::viewer::{self, Document};
+use crate::{Error, Event, Result, Scene};
+use std::path::{Path, PathBuf};
+
+const CLIP: &[u8] = include_bytes!("../../media/street.mp4");
+const FLOOR: &str = include_str!("floor.toml");
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// The scene file [default: pipes under the floor in front of the camera]
+    scene: Option<PathBuf>,
+    /// A webcam's number or name, an RTSP or HTTP address, or a file [default: the scene's, or the first webcam]
+    #[arg(long, value_name = "N|URL|FILE")]
+    source: Option<PathBuf>,
+    /// A webcam mode as `cameras` lists it, or a part of one: "1280x720@30 MJPEG"
+    #[arg(long)]
+    mode: Option<Wish>,
+    /// The webcam's picture size
+    #[arg(long, value_name = "WxH")]
+    size: Option<Size>,
+    /// The webcam's frames a second
+    #[arg(long)]
+    fps: Option<f64>,
+    /// Record to this .mp4, .mkv, .mov or .webm; needs no display
+    #[arg(long, value_name = "OUT", allow_hyphen_values = true)]
+    record: Option<PathBuf>,
+    /// End after this many seconds
+    #[arg(long, value_name = "S", allow_negative_numbers = true)]
+    duration: Option<f64>,
+    /// Write frames, rate, delay and time per stage as JSON
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
+    #[command(flatten)]
+    overrides: Overrides,
+}
+
+/// The bundled clip's scene, with its camera written out and without its footage.
+fn bundled() -> String {
+    let (scene, camera) = (include_str!("../../scenes/street.toml"), include_str!("../../calibration/street.toml"));
+    let keys = |text: &'static str, first: &str| text.find(first).map_or(text, |at| &text[at..]);
+    format!("format = 1\n\n[camera]\n{}\n{}", keys(camera, "position"), keys(scene, "[[pipe]]"))
+}
+
+/// What a name stands for. A file's is relative to `folder`.
+fn source(name: &Path, folder: &Path, scene: &Scene, arguments: &Arguments) -> Result<Source> {
+    let (text, video, file) = (name.to_string_lossy(), &scene.settings.video, folder.join(name));
+    if text.contains("://") {
+        return Ok(Source::Stream(text.into()));
+    }
+    let is_camera = text.is_empty() || text.starts_with("/dev/video") || text.parse::<u32>().is_ok();
+    if !is_camera && (file.exists() || text.contains(['%', '*', '/'])) {
+        return Ok(Source::File(file, video.fps));
+    }
+    let mut wish = arguments.mode.or(video.mode).unwrap_or_default();
+    (wish.size, wish.fps) = (arguments.size.or(wish.size), arguments.fps.or(wish.fps));
+    Ok(Source::Webcam(text.into(), wish, scene.calibration()?.size()))
+}
+
+pub(super) fn run(arguments: &Arguments) -> Result<Status> {
+    if arguments.duration.is_some_and(|seconds| !(0.001..1e9).contains(&seconds)) {
+        return Err(Error::input("--duration", "give a number of seconds above 0"));
+    }
+    let no_webcam = || devices().iter().all(|device| device.modes().is_ok_and(|modes| modes.is_empty()));
+    let (overrides, mut clip) = (&arguments.overrides.set, None);
+    let document = match &arguments.scene {
+        Some(path) => Document::open(path, overrides)?,
+        None if arguments.source.is_none() && no_webcam() => {
+            console::note("No webcam was found, so the bundled clip is played.");
+            let file = tempfile::Builder::new()
+                .prefix("street-")
+                .suffix(".mp4")
+                .tempfile()
+                .and_then(|file| std::fs::write(&file, CLIP).map(|()| file));
+            clip = Some(file.map_err(|error| Error::unwritable(&std::env::temp_dir(), &error))?);
+            Document::untitled(bundled(), overrides)?
+        }
+        None => Document::untitled(FLOOR.into(), overrides)?,
+    };
+    let scene = document.scene();
+    let own = scene.settings.video.source.clone().map(PathBuf::from);
+    let source = match (arguments.source.as_deref().or(clip.as_ref().map(|clip| clip.path())), own, scene.input()) {
+        (Some(name), ..) => source(name, "".as_ref(), &scene, arguments)?,
+        (_, None, Some(input)) => Source::File(input, scene.settings.video.fps),
+        (_, name, _) => source(&name.unwrap_or_default(), scene.file.folder(), &scene, arguments)?,
+    };
+    let mut protected = scene.files();
+    if let Source::File(path, _) = &source {
+        protected.push(path.clone());
+    }
+    arguments.record.iter().chain(&arguments.report).try_for_each(|output| refuse_overwrite(output, &protected))?;
+    let report_file = arguments.report.as_deref().map(Staged::new).transpose()?;
+    let without_window = |why: String| match arguments.record {
+        Some(_) => {
+            console::note(format_args!("No window is shown: {why}. Recording; Ctrl-C ends it."));
+            Ok(false)
+        }
+        None => Err(Error::Video(format!(
+            "a window cannot be opened: {why}. Run it on a desktop, or add --record OUT.mp4, which needs none"
+        ))),
+    };
+    let windowed = viewer::missing_display().map_or(Ok(true), without_window)?;
+
+    let live = Live::new(source, arguments.record.clone(), arguments.duration, console::stop_flag());
+    if clip.is_some() {
+        live.say("No webcam was found, so the bundled clip is played.".into());
+    }
+    let warn = |event: Event| {
+        if let Event::Warning(warning) = event {
+            console::note(format_args!("warning: {warning}"));
+        }
+    };
+    let window =
+        || if windowed { viewer::run(&live, document).map_or_else(without_window, |()| Ok(true)) } else { Ok(false) };
+    let report = live.run(scene, &warn, window)?;
+    report_file.map(|file| file.write(console::json(&report).as_bytes())).transpose()?;
+    Ok(Status::Done)
+}

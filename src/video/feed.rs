@@ -1,0 +1,172 @@
+//! A live source: a webcam, a stream, or a file that plays at its own rate and loops.
+
+use super::decode::Reader;
+use super::normalise::{Display, Normaliser};
+use super::webcam::{Webcam, Wish};
+use super::{Info, Input, log, stream};
+use crate::picture::{Frame, Size};
+use crate::{Error, Result};
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::{Duration, Instant};
+
+#[derive(Clone)]
+pub(crate) enum Source {
+    /// By number or by a part of its name, with the size that the scene's camera was calibrated at.
+    Webcam(String, Wish, Option<Size>),
+    Stream(String),
+    /// With the rate of an image sequence.
+    File(PathBuf, f64),
+}
+
+impl std::fmt::Display for Source {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Webcam(name, ..) => write!(out, "camera {name}"),
+            Self::Stream(url) => out.write_str(&stream::public(url)),
+            Self::File(path, _) => write!(out, "{}", path.file_name().unwrap_or_default().display()),
+        }
+    }
+}
+
+enum Link {
+    Webcam(Box<Webcam>),
+    Stream(Box<Reader>),
+    File(Box<Input>),
+    Photo(Frame),
+}
+
+/// Gives frames of one format, whose times count from when it was opened. After an error it connects again.
+pub(crate) struct Feed {
+    source: Source,
+    stop: Arc<AtomicBool>,
+    link: Option<Link>,
+    info: Option<Info>,
+    /// A webcam's, which outlives a reconnection.
+    normaliser: Option<Normaliser>,
+    opened: Instant,
+    last: f64,
+    /// What turns the source's own times into ours, and the seconds of backlog that may still be raced through.
+    offset: Option<f64>,
+    backlog: f64,
+}
+
+impl Feed {
+    /// Connects and reads the first frame, so that the format is known.
+    pub(crate) fn open(source: Source, stop: Arc<AtomicBool>) -> Result<(Self, Info, Frame)> {
+        log::start();
+        let mut feed = Self {
+            source,
+            stop,
+            link: None,
+            info: None,
+            normaliser: None,
+            opened: Instant::now(),
+            last: 0.0,
+            offset: None,
+            backlog: 0.0,
+        };
+        let first = feed.next()?.0;
+        let info = feed.info.clone().ok_or_else(|| Error::Video(format!("{} gives no picture", feed.source)))?;
+        Ok((feed, Info { sound: None, dates: Vec::new(), ..info }, first))
+    }
+
+    fn connect(&mut self) -> Result<Link> {
+        Ok(match &mut self.source {
+            Source::Webcam(name, wish, size) => {
+                let webcam = Webcam::open(name, *wish, *size)?;
+                // Its number may change when it is plugged in again, and its name will not.
+                *name = if webcam.device.name.starts_with(['/', 'u']) {
+                    webcam.device.index.to_string()
+                } else {
+                    webcam.device.name.clone()
+                };
+                Link::Webcam(Box::new(webcam))
+            }
+            Source::Stream(url) => {
+                let mut reader = stream::open(url, self.stop.clone())?;
+                let own = reader.info()?;
+                (self.offset, self.backlog) = (None, if own.duration.is_some() { 0.0 } else { 5.0 });
+                reader.conform(self.info.get_or_insert(own).format);
+                Link::Stream(Box::new(reader))
+            }
+            Source::File(path, fps) => {
+                let mut input = Input::open(path, *fps)?;
+                let format = input.info().format;
+                if self.info.get_or_insert_with(|| input.info().clone()).format != format {
+                    return Err(Error::file(path, "has been replaced by a video of another format; start again"));
+                }
+                self.offset = None;
+                input
+                    .photo()
+                    .is_some()
+                    .then(|| input.next())
+                    .transpose()?
+                    .flatten()
+                    .map_or(Link::File(Box::new(input)), Link::Photo)
+            }
+        })
+    }
+
+    /// The next frame, and when it was taken.
+    pub(crate) fn next(&mut self) -> Result<(Frame, Instant)> {
+        let fresh = self.link.is_none();
+        let mut link = self.link.take().map_or_else(|| self.connect(), Ok)?;
+        let timed = match &mut link {
+            Link::Webcam(webcam) => Some(self.capture(webcam)?),
+            Link::Stream(reader) => reader.next()?.map(|frame| self.paced(frame)),
+            Link::File(input) => input.next()?.map(|frame| self.paced(frame)),
+            Link::Photo(photo) => {
+                photo.time += 0.04;
+                Some(self.paced(photo.clone()))
+            }
+        };
+        let Some((mut frame, taken)) = timed else {
+            let loops = !fresh && matches!(link, Link::File(_));
+            return if loops {
+                self.next()
+            } else {
+                Err(Error::Video(format!("{}: the stream has ended", self.source)))
+            };
+        };
+        self.last = taken.saturating_duration_since(self.opened).as_secs_f64().max(self.last + 0.002);
+        (frame.time, self.link) = (self.last, Some(link));
+        Ok((frame, taken))
+    }
+
+    fn capture(&mut self, webcam: &mut Webcam) -> Result<(Frame, Instant)> {
+        loop {
+            let (mut picture, taken) = webcam.next()?;
+            let normaliser = self.normaliser.get_or_insert_with(|| Normaliser::new(&picture, Display::default()));
+            self.info.get_or_insert_with(|| Info::live(normaliser, webcam.mode.fps()));
+            normaliser
+                .push(&mut picture, 0.0)
+                .map_err(|why| Error::Video(format!("{}: its pictures cannot be converted ({why})", self.source)))?;
+            if let Some(frame) = normaliser.pop() {
+                return Ok((frame, taken));
+            }
+        }
+    }
+
+    /// Waits until a frame is due. What a server had buffered is raced through, so that it adds no delay.
+    fn paced(&mut self, frame: Frame) -> (Frame, Instant) {
+        let (now, period) =
+            (self.opened.elapsed().as_secs_f64(), self.info.as_ref().map_or(0.04, |info| 1.0 / info.fps()));
+        let offset = self.offset.get_or_insert(now.max(self.last + period) - frame.time);
+        let early = frame.time + *offset - now;
+        let skipped = match early {
+            ..-0.25 | 5.0.. => early,
+            _ => early.clamp(0.0, self.backlog),
+        };
+        // The allowance comes back slowly, for a camera whose clock runs fast or a network that stalls.
+        let regained = if self.backlog > 0.0 { 0.01 * period } else { 0.0 };
+        (*offset, self.backlog) = (
+            *offset - skipped,
+            (self.backlog - if self.backlog > 0.0 { skipped } else { 0.0 } + regained).clamp(0.0, 30.0),
+        );
+        std::thread::sleep(Duration::from_secs_f64((early - skipped).max(0.0)));
+        let due = self.opened + Duration::from_secs_f64((frame.time + *offset).max(0.0));
+        (frame, due)
+    }
+}

@@ -1,0 +1,201 @@
+//! What the mouse does on the picture: dragging a section or the wipe, and drawing pipes and occluders.
+
+use super::Viewer;
+use super::document::{Edit, list, number, table};
+use super::points::Points;
+use super::stage::{Fitted, YELLOW};
+use crate::camera::Camera;
+use crate::cutaway::Kind;
+use crate::pipeline::Layer;
+use crate::scene::Scene;
+use crate::site::{Pipe, Utility};
+use eframe::egui::{Color32, Painter, Response, Stroke};
+use glam::DVec2;
+
+/// What is being dragged.
+#[derive(Clone, Copy)]
+pub(super) enum Grip {
+    Wipe,
+    /// A section's number, its ends and the pixel when it was gripped, and how far each end follows.
+    Section {
+        number: usize,
+        ends: [DVec2; 2],
+        offset: DVec2,
+        from: DVec2,
+        follows: [f64; 2],
+    },
+}
+
+pub(super) enum Tool {
+    Move(Option<Grip>),
+    /// With the pixels clicked so far.
+    Pipe {
+        pixels: Vec<DVec2>,
+        utility: Utility,
+        diameter: f64,
+        cover: f64,
+    },
+    Occluder(Vec<DVec2>),
+    Points(Box<Points>),
+}
+
+impl Default for Tool {
+    fn default() -> Self {
+        Self::Move(None)
+    }
+}
+
+impl Tool {
+    pub fn pipe() -> Self {
+        Self::Pipe { pixels: Vec::new(), utility: Utility::Water, diameter: Pipe::DIAMETER, cover: Pipe::COVER }
+    }
+
+    pub fn hint(&self, scene: &Scene) -> Option<&'static str> {
+        match self {
+            Self::Move(grip) => (grip.is_none() && scene.settings.cutaway.kind == Kind::Section)
+                .then_some("Drag the section, or one of its ends"),
+            Self::Pipe { .. } => Some("Click along the street above the pipe. Enter finishes, Esc cancels"),
+            Self::Occluder(_) => Some("Click round what stands in front. Enter finishes, Esc cancels"),
+            Self::Points(_) => None,
+        }
+    }
+}
+
+/// The section nearest to a pixel: one of its ends if that is close, else all of it.
+fn grip(scene: &Scene, camera: &Camera, pixel: DVec2, close: f64) -> Option<Grip> {
+    let (view, ground) = (scene.view(camera), &scene.site.ground);
+    let tops = view.walls.iter().enumerate().flat_map(|(number, wall)| {
+        (0..=40).map(move |step| (number, step, wall.from.lerp(wall.to, f64::from(step) / 40.0)))
+    });
+    let seen = tops.filter_map(|(number, step, at)| Some((camera.project(ground.below(at, 0.0))?, number, step, at)));
+    let (top, number, step, from) = seen.min_by(|a, b| a.0.distance(pixel).total_cmp(&b.0.distance(pixel)))?;
+    let follows = match step {
+        0..=1 if top.distance(pixel) < close => [1.0, 0.0],
+        39.. if top.distance(pixel) < close => [0.0, 1.0],
+        _ => [1.0; 2],
+    };
+    // The top of the wall keeps its place against the pointer, wherever on the face that is.
+    Some(Grip::Section {
+        number,
+        ends: [view.walls[number].from, view.walls[number].to],
+        offset: top - pixel,
+        from,
+        follows,
+    })
+}
+
+impl Viewer {
+    pub(super) fn choose(&mut self, tool: Tool) {
+        if matches!(self.tool, Tool::Points(_)) != matches!(tool, Tool::Points(_)) {
+            self.live.state().layer = if matches!(tool, Tool::Points(_)) { Layer::Plate } else { Layer::Result };
+        }
+        self.tool = tool;
+    }
+
+    pub(super) fn use_tool(&mut self, response: &Response, painter: &Painter, fitted: Fitted) {
+        let pointer = response.interact_pointer_pos().or(response.hover_pos()).map(|at| fitted.pixel(at));
+        match &mut self.tool {
+            Tool::Move(_) => self.drag(response, painter, fitted),
+            Tool::Points(points) => points.interact(response, painter, fitted, self.texture.as_ref()),
+            Tool::Pipe { pixels, .. } | Tool::Occluder(pixels) => {
+                let repeats = pointer.zip(pixels.last()).is_some_and(|(pointer, last)| pointer.distance(*last) < 2.0);
+                pixels.extend(pointer.filter(|_| response.clicked() && !repeats));
+                fitted.line(
+                    painter,
+                    &pixels.iter().copied().chain(pointer).collect::<Vec<_>>(),
+                    Stroke::new(2.0, YELLOW),
+                );
+                pixels.iter().for_each(|&pixel| drop(painter.circle_filled(fitted.place(pixel), 3.5, YELLOW)));
+                if (response.double_clicked() && repeats) || response.secondary_clicked() {
+                    self.finish();
+                }
+            }
+        }
+    }
+
+    fn drag(&mut self, response: &Response, painter: &Painter, fitted: Fitted) {
+        let scene = self.document.scene();
+        let Ok(camera) = scene.camera(self.size) else { return };
+        let walls = if scene.settings.cutaway.kind == Kind::Section && response.hovered() {
+            scene.view(&camera).walls
+        } else {
+            Vec::new()
+        };
+        for end in walls
+            .iter()
+            .flat_map(|wall| [wall.from, wall.to])
+            .filter_map(|end| camera.project(scene.site.ground.below(end, 0.0)))
+        {
+            painter.circle(fitted.place(end), 5.0, Color32::WHITE, Stroke::new(1.5, Color32::BLACK));
+        }
+        if let Some(start) =
+            response.ctx.input(|input| input.pointer.press_origin()).filter(|_| response.drag_started())
+        {
+            let section = grip(&scene, &camera, fitted.pixel(start), f64::from(14.0 / fitted.zoom));
+            let near = |share: &f32| {
+                section.is_none() || (fitted.rect.left() + share * fitted.rect.width() - start.x).abs() < 24.0
+            };
+            self.tool = Tool::Move(self.live.state().wipe.filter(near).map(|_| Grip::Wipe).or(section));
+        }
+        let moved =
+            response.interact_pointer_pos().filter(|_| response.drag_delta().length() > 0.0 || response.drag_stopped());
+        match (&self.tool, moved) {
+            (Tool::Move(Some(Grip::Wipe)), Some(at)) => {
+                self.live.state().wipe = Some(((at.x - fitted.rect.left()) / fitted.rect.width()).clamp(0.0, 1.0))
+            }
+            (&Tool::Move(Some(Grip::Section { number, ends, offset, from, follows })), Some(at)) => {
+                if let Some(to) = scene.ground_at(&camera, fitted.pixel(at) + offset) {
+                    let [from, to] =
+                        [0, 1].map(|end| list(&(ends[end] + (to.truncate() - from) * follows[end]).to_array()));
+                    self.edit(match scene.settings.cutaway.section.is_empty() {
+                        true => vec![Edit::Append("cutaway.section", table([("from", from), ("to", to)]))],
+                        false => [("from", from), ("to", to)]
+                            .map(|(key, end)| Edit::Put(format!("cutaway.section.{number}.{key}"), end))
+                            .into(),
+                    });
+                }
+            }
+            _ => {}
+        }
+        if response.drag_stopped() {
+            self.tool = Tool::default();
+        }
+    }
+
+    /// Adds what has been drawn to the scene.
+    pub(super) fn finish(&mut self) {
+        let scene = self.document.scene();
+        let Ok(camera) = scene.camera(self.size) else { return };
+        let edit = match &self.tool {
+            Tool::Move(_) => return,
+            Tool::Points(_) => return self.use_points(),
+            Tool::Pipe { pixels, utility, diameter, cover } => {
+                let path = pixels
+                    .iter()
+                    .filter_map(|&pixel| scene.ground_at(&camera, pixel))
+                    .map(|place| list(&[place.x, place.y]));
+                Edit::Append(
+                    "pipe",
+                    table([
+                        ("utility", utility.key().into()),
+                        ("diameter", number(*diameter)),
+                        ("cover", number(*cover)),
+                        ("path", path.collect()),
+                    ]),
+                )
+            }
+            Tool::Occluder(pixels) => {
+                let own = scene.calibration.as_ref().and_then(|camera| camera.size()).unwrap_or(self.size);
+                let corner = |pixel: &DVec2| {
+                    list(
+                        &((((*pixel + 0.5) * own.width as f64 / self.size.width as f64 - 0.5) * 10.0).round() / 10.0)
+                            .to_array(),
+                    )
+                };
+                Edit::Append("occluder", table([("polygon", pixels.iter().map(corner).collect())]))
+            }
+        };
+        self.edit(vec![edit]);
+        self.choose(Tool::default());
+    }
+}
