@@ -17,6 +17,12 @@ fn main() {
     times.iter_mut().for_each(|times| times.sort_by(f64::total_cmp));
     for (kernel, own) in kernels.iter().zip(&times) {
         let (seconds, bytes) = (own[7], groundglass::bench::FRAME_BYTES as f64);
-        println!("{:<26} {:>9.3} {:>8.1} {:>14.1}", kernel.name, seconds * 1e3, bytes / seconds / 1e9, seconds / times[0][7]);
+        println!(
+            "{:<26} {:>9.3} {:>8.1} {:>14.1}",
+            kernel.name,
+            seconds * 1e3,
+            bytes / seconds / 1e9,
+            seconds / times[0][7]
+        );
     }
 }

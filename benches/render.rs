@@ -40,10 +40,21 @@ fn median(values: impl Iterator<Item = f64>) -> f64 {
 
 fn main() {
     let scratch = |name: &str| Path::new(env!("CARGO_TARGET_TMPDIR")).join(name).display().to_string();
-    let [own, short, out, report, layers, still] = ["bench.mp4", "short.mp4", "out.mp4", "report.json", "layers", "still.png"].map(scratch);
-    let (clip, scene) = (setting("CLIP").unwrap_or(own.clone()), setting("SCENE").unwrap_or("scenes/campus.toml".into()));
+    let [own, short, out, report, layers, still] =
+        ["bench.mp4", "short.mp4", "out.mp4", "report.json", "layers", "still.png"].map(scratch);
+    let (clip, scene) =
+        (setting("CLIP").unwrap_or(own.clone()), setting("SCENE").unwrap_or("scenes/campus.toml".into()));
     let peer = setting("OPENCV").unwrap_or_default();
-    let paths = [("CLIP", &*clip), ("SHORT", &short), ("SCENE", &scene), ("OUT", &out), ("REPORT", &report), ("LAYERS", &layers), ("STILL", &still), ("PEER", &peer)];
+    let paths = [
+        ("CLIP", &*clip),
+        ("SHORT", &short),
+        ("SCENE", &scene),
+        ("OUT", &out),
+        ("REPORT", &report),
+        ("LAYERS", &layers),
+        ("STILL", &still),
+        ("PEER", &peer),
+    ];
     let ffmpeg = |template: &str| words("ffmpeg", &paths, &format!("-v error -y {template}"));
     let ours = |template: &str| words(env!("CARGO_BIN_EXE_groundglass"), &paths, &format!("render SCENE {template}"));
     const X264: &str = "-c:v libx264 -preset veryfast -crf 18";
@@ -69,18 +80,28 @@ fn main() {
         rows.push(("OpenCV cached", 0, words("python3", &paths, "PEER cached CLIP LAYERS OUT")));
         rows.push(("short OpenCV per-frame", 1, words("python3", &paths, "PEER per-frame SHORT LAYERS OUT")));
     }
-    rows.retain(|row| row.0.ends_with("transcode") || setting("ONLY").is_none_or(|only| only.split(',').any(|name| row.0.contains(name))));
+    rows.retain(|row| {
+        row.0.ends_with("transcode")
+            || setting("ONLY").is_none_or(|only| only.split(',').any(|name| row.0.contains(name)))
+    });
     let (mut runs, mut reports) = (vec![Vec::new(); rows.len()], vec![None; rows.len()]);
     for _ in 0..setting("ROUNDS").and_then(|rounds| rounds.parse().ok()).unwrap_or(3) {
         for (index, (_, _, command)) in rows.iter().enumerate() {
             runs[index].push(measure(command));
-            reports[index] = std::fs::read(&report).ok().filter(|_| command.contains(&report)).and_then(|bytes| serde_json::from_slice::<serde_json::Value>(&bytes).ok());
+            reports[index] = std::fs::read(&report)
+                .ok()
+                .filter(|_| command.contains(&report))
+                .and_then(|bytes| serde_json::from_slice::<serde_json::Value>(&bytes).ok());
         }
     }
     println!("{:<24} {:>8} {:>6} {:>8} {:>12}  CPU ms a frame", "", "seconds", "ratio", "peak MB", "first frame");
     for (((name, floor, _), own), report) in rows.iter().zip(&runs).zip(reports) {
         let ratio = median(own.iter().zip(&runs[*floor]).map(|(own, floor)| own.seconds / floor.seconds));
-        print!("{name:<24} {:>8.2} {ratio:>6.2} {:>8.0}", median(own.iter().map(|run| run.seconds)), median(own.iter().map(|run| run.megabytes)));
+        print!(
+            "{name:<24} {:>8.2} {ratio:>6.2} {:>8.0}",
+            median(own.iter().map(|run| run.seconds)),
+            median(own.iter().map(|run| run.megabytes))
+        );
         if let Some(report) = report {
             print!(" {:>10.2} s ", report["first_frame_s"].as_f64().unwrap_or(f64::NAN));
             let stages = report["stages"].as_object().into_iter().flatten();

@@ -22,7 +22,10 @@ pub struct Kernel {
 fn street(step: usize) -> Frame {
     let (mut frame, mut random) = (Frame::new(FORMAT), fastrand::Rng::with_seed(step as u64));
     let block = |x: usize, y: usize| (x / 90, y / 270) == (2 * step, 2);
-    frame.planes[0] = Plane::from_fn(FORMAT.size, |x, y| if block(x, y) { 30 } else { 100 + ((x / 40) ^ (y / 30)) as u8 % 8 * 9 } + random.u8(..4));
+    frame.planes[0] = Plane::from_fn(
+        FORMAT.size,
+        |x, y| if block(x, y) { 30 } else { 100 + ((x / 40) ^ (y / 30)) as u8 % 8 * 9 } + random.u8(..4),
+    );
     frame.planes[1..].iter_mut().for_each(|plane| plane.all_mut().fill(128));
     frame
 }
@@ -35,16 +38,27 @@ pub fn kernels() -> Vec<Kernel> {
         Kernel { name, run: Box::new(move || work(black_box(&mut frame))) }
     };
     let blend = |moving: u8| -> Box<dyn FnMut(&mut Frame)> {
-        let overlay = Overlay::of_drawing(FORMAT, &vec![[40, 30, 20, 128]; FORMAT.size.area()], |region| Plane::new(region.size()));
+        let overlay = Overlay::of_drawing(FORMAT, &vec![[40, 30, 20, 128]; FORMAT.size.area()], |region| {
+            Plane::new(region.size())
+        });
         let (matte, plate) = (Plane::from_fn(FORMAT.size, |_, _| moving), street(1));
-        Box::new(move |frame| overlay.iter().for_each(|overlay| overlay.apply(frame, Some(Front { region: whole, matte: &matte, plate: &plate }))))
+        Box::new(move |frame| {
+            overlay
+                .iter()
+                .for_each(|overlay| overlay.apply(frame, Some(Front { region: whole, matte: &matte, plate: &plate })))
+        })
     };
     let (source, mut small, mut sums) = (street(1), Plane::new(FORMAT.size.reduced(4)), Vec::new());
-    let (mut frames, mut segmenter, mut count) = ((0..7).map(street).collect::<Vec<_>>(), Segmenter::new(FORMAT, whole, 120.0), 0);
+    let (mut frames, mut segmenter, mut count) =
+        ((0..7).map(street).collect::<Vec<_>>(), Segmenter::new(FORMAT, whole, 120.0), 0);
     segmenter.seed(frames.clone());
-    let copy = move |frame: &mut Frame| frame.planes.iter_mut().zip(&source.planes).for_each(|(to, from)| to.all_mut().copy_from_slice(from.all()));
+    let copy = move |frame: &mut Frame| {
+        frame.planes.iter_mut().zip(&source.planes).for_each(|(to, from)| to.all_mut().copy_from_slice(from.all()))
+    };
     let reduce = move |frame: &mut Frame| {
-        frame.planes.iter().zip([4, 2, 2]).for_each(|(plane, factor)| plane.reduce(Rect::whole(plane.size()), (factor, factor), &mut sums, &mut small));
+        frame.planes.iter().zip([4, 2, 2]).for_each(|(plane, factor)| {
+            plane.reduce(Rect::whole(plane.size()), (factor, factor), &mut sums, &mut small)
+        });
     };
     let segment = move |_: &mut Frame| {
         count += 1;

@@ -1,14 +1,8 @@
 //! An augmented-reality X-ray compositor: it shows the pipes under a street in a fixed camera's video.
 
-macro_rules! p {
-    ($name:literal, $default:expr) => {{
-        static VALUE: std::sync::LazyLock<f32> =
-            std::sync::LazyLock::new(|| std::env::var(concat!("P_", $name)).map_or($default, |v| v.parse().unwrap()));
-        *VALUE
-    }};
-}
-
 mod annotate;
+#[cfg(feature = "bench")]
+pub mod bench;
 pub mod camera;
 pub mod cli;
 mod cutaway;

@@ -97,7 +97,16 @@ impl<'a> View<'a> {
             Kind::Tunnel | Kind::Dig => tunnel::build(&self.site, self.camera, self.settings.0),
             Kind::Section => section::build(&self.site, self.camera, self.settings.0, &self.walls),
         };
-        render::draw(gpu, &geometry, &self.screen, &self.site.ground, self.settings.1, margin, quality)
+        // The range has chosen the pipes; a section or a model that the scene places is drawn however far off.
+        render::draw(
+            gpu,
+            &geometry,
+            &screen::Screen::new(self.camera, 1e4),
+            &self.site.ground,
+            self.settings.1,
+            margin,
+            quality,
+        )
     }
 }
 

@@ -13,6 +13,17 @@ pub(super) const SAMPLES: usize = 12;
 /// Cells in a run of a plane.
 const LANES: usize = 32;
 
+/// The thresholds of colour and of texture: steps, plus this many times what is usual in a cell.
+const COLOUR: (f32, f32) = (4.5, 2.5);
+const TEXTURE: (f32, f32) = (2.0, 2.0);
+/// The evidence of a shadow, and what it gains beside something distinct. An object has 1, the bare street -1.
+const SHADOW: f32 = -0.35;
+const OUTDONE: f32 = -1.3;
+/// Seconds between lessons, over which the plate and the noise follow, and over which the samples are renewed.
+const LESSON: f32 = 0.15;
+const FOLLOW: f32 = 4.0;
+const RENEW: f32 = 8.0;
+
 pub(super) struct Background {
     /// In the light of the seed, and in the light of the frame.
     plate: Small,
@@ -24,6 +35,8 @@ pub(super) struct Background {
     shadows: Shadows,
     /// From the residual to the second nearest sample.
     distance: Plane<u8>,
+    /// The greatest distance within a few cells to either side.
+    beside: Plane<u8>,
     /// How much the frame's edges differ from the plate's, whatever the brightness.
     texture: Plane<f32>,
     /// The usual distance and texture when nothing moves.
@@ -54,6 +67,7 @@ impl Background {
             samples: vec![[[[128; LANES]; 3]; SAMPLES]; plate.0[0].runs().len()],
             shadows: Shadows::new(),
             distance: Plane::new(size),
+            beside: Plane::new(size),
             texture: floats(),
             usual: [floats(), floats()],
             evidence: floats(),
@@ -105,9 +119,8 @@ impl Background {
         let middle = super::seed::median(&strays.iter().collect::<Vec<_>>());
         grid::blur(&Plane::from_fn(size, |x, y| f32::from(middle.at(x, y))), &mut self.scratch);
         let typical = self.scratch.clone();
-        let plausible = |frame: usize, cell: usize| {
-            f32::from(strays[frame].all()[cell]) < p!("pl_a", 4.0) * typical.all()[cell] + p!("pl_b", 4.0)
-        };
+        let plausible =
+            |frame: usize, cell: usize| f32::from(strays[frame].all()[cell]) < 3.0 * typical.all()[cell] + 4.0;
         for slot in 0..SAMPLES {
             let frame = slot * frames.len() / SAMPLES;
             for cell in (0..typical.all().len()).filter(|&cell| plausible(frame, cell)) {
@@ -204,32 +217,34 @@ impl Background {
         self.subtract(frame, light);
         self.compare_samples();
         self.compare_texture(frame);
+        grid::widest::<5>(&self.distance, &mut self.beside);
         simd! {
-            let (c0, c1, c2, t0, t1) = (p!("c0", 4.0), p!("c1", 0.04), p!("c2", 2.5), p!("t0", 2.0), p!("t1", 2.0));
-            let (cmax, tw, tmin, tmax) = (p!("cmax", 2.0), p!("tw", 0.5), p!("tmin", -0.3), p!("tmax", 1.5));
-            let (s0, s1, sh0, sh1, sv, st) = (p!("s0", 0.42), p!("s1", 8.0), p!("sh0", 5.0), p!("sh1", 0.12), p!("sv", -0.3), p!("st", 0.1));
-            let blur = blur * p!("blur", 1.0);
             for run in 0..self.change.runs().len() {
                 let ([y, u, v], [plate_y, plate_u, plate_v]) = (frame.run(run), self.expected.run(run));
                 let (distance, texture, edges) = (&self.distance.runs()[run], &self.texture.runs()[run], &self.edges.runs()[run]);
                 let (usual_distance, usual_texture) = (&self.usual[0].runs()[run], &self.usual[1].runs()[run]);
-                let (mut evidence, mut change, mut shadow, mut dimmed) = ([0.0; LANES], [0.0; LANES], [0.0; LANES], [0.0; LANES]);
+                let [mut evidence, mut change, mut shadow, mut dimmed] = [[0.0; LANES]; 4];
                 for lane in 0..LANES {
-                    change[lane] = f32::from(distance[lane]) / (c0 + c1 * plate_y[lane] + c2 * usual_distance[lane] + blur * edges[lane]);
+                    let threshold = COLOUR.0 + COLOUR.1 * usual_distance[lane] + 0.04 * plate_y[lane];
+                    change[lane] = f32::from(distance[lane]) / (threshold + blur * edges[lane]);
                 }
                 if change.iter().fold(false, |any, &change| any | (change > 0.8)) {
-                    let mut index = [0; LANES];
+                    let (mut index, beside) = ([0; LANES], &self.beside.runs()[run]);
                     for lane in 0..LANES {
                         let shade = Shade::new([y[lane], u[lane], v[lane]], [plate_y[lane], plate_u[lane], plate_v[lane]]);
-                        (shadow[lane], index[lane], dimmed[lane]) = (shade.usual([s0, s1, sh0, sh1]), shade.index(), shade.dimmed);
+                        (shadow[lane], index[lane], dimmed[lane]) = (shade.usual(), shade.index(), shade.dimmed);
+                        // Dimming beside something far more distinct is that thing's shade, whatever the votes say.
+                        let outdone = clamp(f32::from(beside[lane]) / (f32::from(distance[lane]) + 22.0) - 1.4, 0.0, 1.0);
+                        evidence[lane] = OUTDONE * outdone * shadow[lane] * clamp(dimmed[lane] * 0.125 - 0.5, 0.0, 1.0);
                     }
                     shadow.iter_mut().zip(index).for_each(|(shadow, index)| *shadow = self.shadows.likeness(index, *shadow));
                 }
                 for lane in 0..LANES {
                     let shadow = shadow[lane] * min(dimmed[lane] * 0.25, 1.0);
-                    let texture = texture[lane] / (t0 + t1 * usual_texture[lane] + st * dimmed[lane] * shadow + blur * edges[lane]);
-                    let by_colour = min(change[lane] - 1.0, cmax);
-                    evidence[lane] = by_colour + shadow * min(sv - by_colour, 0.0) + tw * clamp(texture - 1.0, tmin, tmax);
+                    let threshold = TEXTURE.0 + TEXTURE.1 * usual_texture[lane] + 0.1 * dimmed[lane] * shadow;
+                    let by_texture = 0.5 * clamp(texture[lane] / (threshold + blur * edges[lane]) - 1.0, -0.3, 1.5);
+                    let by_colour = min(change[lane] - 1.0, 1.0);
+                    evidence[lane] += by_colour + shadow * min(SHADOW - by_colour, 0.0) + by_texture;
                 }
                 (self.evidence.runs_mut()[run], self.change.runs_mut()[run]) = (evidence, change);
             }
@@ -239,7 +254,7 @@ impl Background {
     /// Learns from the frame last weighed, wherever nothing moves. The street changes slowly, so not from every one.
     pub fn learn(&mut self, frame: &Small, light: &Light, shaper: &Shaper, step: f32) {
         self.unlearnt += step;
-        if self.unlearnt < p!("lp", 0.15).min(0.2 * self.age) {
+        if self.unlearnt < LESSON.min(0.2 * self.age) {
             return;
         }
         let step = std::mem::take(&mut self.unlearnt);
@@ -249,8 +264,8 @@ impl Background {
         self.age += step;
         self.shadows.learn(frame, &self.expected, &self.distance, step);
         simd! {
-            let (rate, slow, cap) = (step / p!("tau", 4.0), p!("slow", 0.25), p!("cap", 3.0));
-            let (usual_rate, inverse) = ((step / p!("utau", 4.0).min(0.3 + self.age)).min(0.2), light.gain.recip().to_array());
+            let rate = step / FOLLOW;
+            let (usual_rate, inverse) = ((step / FOLLOW.min(0.3 + self.age)).min(0.2), light.gain.recip().to_array());
             for run in 0..self.change.runs().len() {
                 let (near, change) = (&shaper.near().runs()[run], &self.change.runs()[run]);
                 let (distance, texture) = (&self.distance.runs()[run], &self.texture.runs()[run]);
@@ -259,10 +274,10 @@ impl Background {
                 for lane in 0..LANES {
                     let (free, same) = (f32::from(!near[lane] & 1), change[lane] < 1.0);
                     // What has changed but is no object, such as a shadow, is learnt slowly.
-                    rates[lane] = free * if same { rate } else { rate * slow };
+                    rates[lane] = free * if same { rate } else { rate / 4.0 };
                     quiet[lane] = if same { !near[lane] } else { 0 };
-                    distances[lane] += free * usual_rate * (min(f32::from(distance[lane]), cap * distances[lane] + 2.0) - distances[lane]);
-                    textures[lane] += free * usual_rate * (min(texture[lane], cap * textures[lane] + 2.0) - textures[lane]);
+                    distances[lane] += free * usual_rate * (min(f32::from(distance[lane]), 3.0 * distances[lane] + 2.0) - distances[lane]);
+                    textures[lane] += free * usual_rate * (min(texture[lane], 3.0 * textures[lane] + 2.0) - textures[lane]);
                 }
                 (self.usual[0].runs_mut()[run], self.usual[1].runs_mut()[run], self.quiet.runs_mut()[run]) = (distances, textures, quiet);
                 for (index, (seen, expected)) in frame.run(run).into_iter().zip(self.expected.run(run)).enumerate() {
@@ -274,7 +289,7 @@ impl Background {
                 }
             }
         }
-        self.due += step * SAMPLES as f32 / p!("stau", 8.0).min(0.5 + self.age);
+        self.due += step * SAMPLES as f32 / RENEW.min(0.5 + self.age);
         if self.due >= 1.0 {
             self.due = self.due.fract();
             self.remember(shaper.near());

@@ -93,6 +93,15 @@ pub(super) fn dilate(source: &Plane<u8>, out: &mut Plane<u8>) {
     simd! { filter(source, out, |a, b, c| a.max(b).max(c)) }
 }
 
+/// The greatest value within `REACH` cells to either side.
+pub(super) fn widest<const REACH: usize>(source: &Plane<u8>, out: &mut Plane<u8>) {
+    simd! {
+        for (out, cells) in out.all_mut()[REACH..].iter_mut().zip(source.all().windows(2 * REACH + 1)) {
+            *out = (0..=2 * REACH).fold(0, |most, index| cells[index].max(most));
+        }
+    }
+}
+
 pub(super) fn erode(source: &Plane<u8>, out: &mut Plane<u8>) {
     simd! { filter(source, out, |a, b, c| a.min(b).min(c)) }
 }

@@ -12,6 +12,8 @@ use crate::picture::{Plane, Size};
 
 /// Seconds between looks.
 const PERIOD: f32 = 0.2;
+/// Seconds that a blob must stand before it is judged.
+const WAIT: f32 = 0.5;
 
 pub(super) struct Lingering {
     /// The luma that each covered cell has settled on, and for how many seconds.
@@ -54,7 +56,7 @@ impl Lingering {
         }
         let step = std::mem::take(&mut self.since_look);
         simd! {
-            let (step, park_after, wait) = (step, park_after, p!("wait", 0.5));
+            let (step, park_after) = (step, park_after);
             for (run, (seen, mask)) in frame.0[0].runs().iter().zip(shaper.mask().runs()).enumerate() {
                 let (mut settled, mut still, mut covered) = (self.settled.runs()[run], self.still.runs()[run], self.covered.runs()[run]);
                 let mut candidates = [0; 32];
@@ -66,7 +68,7 @@ impl Lingering {
                     still[lane] = if same { still[lane] + step } else { set_back };
                     settled[lane] += apart * if same { 0.3 } else { f32::from(still[lane] == 0.0) };
                     covered[lane] = max(covered[lane] + if object { step } else { -3.0 * step }, 0.0);
-                    candidates[lane] = if (same & (still[lane] > wait)) | (covered[lane] > 2.0 * park_after) { 255 } else { 0 };
+                    candidates[lane] = if (same & (still[lane] > WAIT)) | (covered[lane] > 2.0 * park_after) { 255 } else { 0 };
                 }
                 (self.settled.runs_mut()[run], self.still.runs_mut()[run]) = (settled, still);
                 (self.covered.runs_mut()[run], self.candidates.runs_mut()[run]) = (covered, candidates);
@@ -131,8 +133,6 @@ fn is_ghost(blob: &[Run], frame: &Small, plate: &Small, mask: &Plane<u8>) -> boo
         }
     }
     // A still patch on the side of something large has too little outline to judge by.
-    let enough = outline as f32 > (p!("gout", 2.0) * (blobs::area(blob) as f32).sqrt()).max(8.0);
-    enough
-        && in_plate as f32 > p!("ghost", 3.0) * in_frame as f32
-        && in_plate as f32 > p!("gshare", 0.3) * outline as f32
+    let enough = outline as f32 > (2.0 * (blobs::area(blob) as f32).sqrt()).max(8.0);
+    enough && in_plate as f32 > 3.0 * in_frame as f32 && in_plate as f32 > 0.3 * outline as f32
 }

@@ -118,10 +118,9 @@ impl Refiner {
         band.weight.clear();
         band.weight.extend(source.columns().map(|x| {
             let contrast = f32::from(self.nearby.at(x / self.factor, row));
-            (1.0 / max(p!("mc", 0.8) * contrast - NOISE, 1.0), clamp((contrast - 12.0) / 16.0, 0.0, 1.0))
+            (1.0 / max(contrast - NOISE, 1.0), clamp((contrast - 12.0) / 16.0, 0.0, 1.0))
         }));
         let (across, down) = frame.format.chroma.shift(1);
-        let (m0, m1) = (p!("m0", 0.62), p!("m1", 4.0));
         for (y, plate_y) in target.rows().zip(source.rows()) {
             let (frame_x, frame_y, lean) = (region.left + target.left, region.top + y, on_grid(plate_y) - row as f32);
             let (seen, street) = (
@@ -141,8 +140,8 @@ impl Refiner {
                 // Where the object looks like the street, only the mask can say where it ends.
                 let (by_colour, by_mask) =
                     (clamp((moved - NOISE) * weight, 0.0, 1.0), clamp(3.0 * inside - 1.0, 0.0, 1.0));
-                let share = (by_mask + (by_colour - by_mask) * trust) * min(m1 * inside, 1.0);
-                *out = byte(255.0 * max(share, (inside - m0) * 4.0));
+                let share = (by_mask + (by_colour - by_mask) * trust) * min(3.0 * inside, 1.0);
+                *out = byte(255.0 * max(share, (inside - 0.75) * 4.0));
             }
         }
     }

@@ -14,6 +14,10 @@ const DEPTHS: usize = 16;
 const HUES: usize = 8;
 const SHADES: usize = DEPTHS * HUES * HUES;
 
+/// The least share of the light that a shadow leaves, unless the votes say otherwise.
+const DEEPEST: f32 = 0.42;
+/// The slope, in steps over two cells, that the plate needs for a cell to vote.
+const VOTING_SLOPE: f32 = 4.0;
 /// Seconds over which votes fade.
 const MEMORY: f32 = 60.0;
 
@@ -38,9 +42,10 @@ impl Shade {
 
     /// How like a shadow in any street it is, from 0 to 1.
     #[inline(always)]
-    pub fn usual(self, [s0, s1, sh0, sh1]: [f32; 4]) -> f32 {
+    pub fn usual(self) -> f32 {
         let off_hue = self.off_hue[0].abs() + self.off_hue[1].abs();
-        clamp((self.ratio - s0) * s1, 0.0, 1.0) * clamp(2.0 - 2.0 * off_hue / (sh0 + sh1 * self.dimmed), 0.0, 1.0)
+        clamp((self.ratio - DEEPEST) * 8.0, 0.0, 1.0)
+            * clamp(2.0 - 2.0 * off_hue / (6.0 + 0.12 * self.dimmed), 0.0, 1.0)
     }
 
     #[inline(always)]
@@ -92,16 +97,18 @@ impl Shadows {
             let slope =
                 |luma: &[f32]| Vec2::new(luma[cell + 1] - luma[cell - 1], luma[cell + stride] - luma[cell - stride]);
             let wanted = slope(plate[0]) * shade.ratio;
-            if wanted.length() > p!("vg", 3.0) {
-                let kept = slope(seen[0]).distance(wanted) < p!("vk", 0.65) * wanted.length();
+            if wanted.length() > VOTING_SLOPE {
+                let kept = slope(seen[0]).distance(wanted) < 0.8 * wanted.length();
                 self.votes[shade.index() as usize] += Vec2::new(f32::from(kept), 1.0);
             }
         }
-        for (votes, verdict) in self.votes.iter_mut().zip(&mut *self.verdicts) {
+        for (shade, (votes, verdict)) in self.votes.iter_mut().zip(&mut *self.verdicts).enumerate() {
             *votes = if votes.y < 0.01 { Vec2::ZERO } else { *votes * (1.0 - min(step / MEMORY, 1.0)) };
-            let trust = votes.y / (votes.y + p!("vn", 40.0));
-            let likeness = clamp((votes.x / max(votes.y, 0.01) - p!("v0", 0.15)) * p!("v1", 6.0), 0.0, 1.0);
-            *verdict = [trust * likeness, 1.0 - trust * max(likeness, p!("vl", 0.0))];
+            let trust = votes.y / (votes.y + 40.0);
+            let likeness = clamp((votes.x / max(votes.y, 0.01) - 0.15) * 6.0, 0.0, 1.0);
+            // A faint shadow loses its texture to compression, so votes do not count against it.
+            let against = if shade / (HUES * HUES) < DEPTHS * 3 / 4 { 0.6 } else { 0.0 };
+            *verdict = [trust * likeness, 1.0 - trust * max(likeness, against)];
         }
     }
 }

@@ -64,7 +64,7 @@ impl Tracker {
             (sample(frame, at.as_vec2() + self.shift) - wanted).abs() / (slope(&plate.0[0], at).length() + 1.0)
         };
         let mut errors: Vec<f32> = self.points.iter().map(error).collect();
-        self.blur = if errors.len() < 20 { 0.0 } else { (median(&mut errors) - p!("bl0", 0.1)).clamp(0.0, 1.0) };
+        self.blur = if errors.len() < 20 { 0.0 } else { (median(&mut errors) - 0.1).clamp(0.0, 1.0) };
         self.mean += (self.shift - self.mean) * step.min(1.0);
         self.off_for = if self.mean.length() > 1.0 { self.off_for + step } else { 0.0 };
         self.shift
@@ -75,11 +75,7 @@ impl Tracker {
         let wanted: Vec<f32> = self.points.iter().map(|at| lit(plate.at(at.x as usize, at.y as usize), 0.0)).collect();
         // Capped, so that what moves has little say.
         let cost = |value: &dyn Fn(IVec2) -> f32| {
-            self.points
-                .iter()
-                .zip(&wanted)
-                .map(|(&at, wanted)| (value(at) - wanted).abs().min(p!("wcap", 20.0)))
-                .sum::<f32>()
+            self.points.iter().zip(&wanted).map(|(&at, wanted)| (value(at) - wanted).abs().min(20.0)).sum::<f32>()
                 / wanted.len() as f32
         };
         let shifted =
@@ -96,17 +92,16 @@ impl Tracker {
         };
         let last = self.shift.round().as_ivec2();
         let mut best = best_of((IVec2::ZERO, still), last, i32::from(still > 5.0));
-        if best.1 > (1.5 * self.usual + 2.0).min(p!("always", 9.0)) {
+        if best.1 > (1.5 * self.usual + 2.0).min(9.0) {
             // Fine texture hides the match from all but the very shift, so every one is tried, on fewer points.
             let few = || self.points.iter().zip(&wanted).step_by(5);
-            let rough = |shift: IVec2| {
-                few().map(|(&at, wanted)| (shifted(at, shift) - wanted).abs().min(p!("rcap", 40.0))).sum::<f32>()
-            };
+            let rough =
+                |shift: IVec2| few().map(|(&at, wanted)| (shifted(at, shift) - wanted).abs().min(40.0)).sum::<f32>();
             let found =
                 around(IVec2::ZERO, FARTHEST).map(|shift| (shift, rough(shift))).min_by(|a, b| a.1.total_cmp(&b.1));
             let far = best_of(best, found.map_or(last, |found| found.0), 1);
             // In a blurred frame, a slide along the road's lines fits about as well as the truth.
-            best = if far.1 < p!("far", 0.95) * best.1 { far } else { best };
+            best = if far.1 < 0.95 * best.1 { far } else { best };
         }
         self.usual += (best.1 - self.usual) * if best.1 < self.usual { 0.3 } else { 0.02 };
         for _ in 0..if best.0 == IVec2::ZERO { 0 } else { 2 } {
@@ -124,7 +119,7 @@ impl Tracker {
             }
             shift += (normal.inverse() * pull).clamp_length_max(0.7);
         }
-        if shift.length() > 0.12 && cost(&|at| sample(frame, at.as_vec2() + shift)) < p!("acc", 0.88) * still {
+        if shift.length() > 0.12 && cost(&|at| sample(frame, at.as_vec2() + shift)) < 0.88 * still {
             shift
         } else {
             Vec2::ZERO

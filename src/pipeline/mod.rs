@@ -22,7 +22,7 @@ mod stylize;
 
 pub use job::{Event, Job};
 pub(crate) use layers::Layer;
-pub(crate) use live::Live;
+pub(crate) use live::{Live, Shown};
 pub use masks::segment;
 pub use recorded::render;
 pub(crate) use reference::{plate_of, save_calibration};

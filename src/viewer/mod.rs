@@ -1,8 +1,10 @@
 //! The window of a live run.
 
 mod actions;
+mod cache;
 mod document;
 mod panel;
+mod picture;
 mod points;
 mod stage;
 mod tools;
@@ -11,47 +13,24 @@ pub(crate) use document::Document;
 
 use crate::picture::Size;
 use crate::pipeline::Live;
-use crossbeam_channel::{Receiver, Sender};
 use document::Edit;
-use eframe::egui::{self, Color32, ColorImage, TextureHandle, TextureOptions, ViewportCommand};
+use eframe::egui::{self, Color32, ViewportCommand};
+use picture::Picture;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 use tools::Tool;
 
-const PANEL: f32 = 256.0;
-
-/// Counts a frame as shown when it is dropped, which eframe does once it has presented what it drew.
-struct Presented {
-    live: Arc<Live>,
-    taken: Instant,
-    recent: Sender<(Instant, Duration)>,
-}
-
-impl eframe::egui_wgpu::CallbackTrait for Presented {
-    fn paint(
-        &self,
-        _: egui::PaintCallbackInfo,
-        _: &mut wgpu::RenderPass<'static>,
-        _: &eframe::egui_wgpu::CallbackResources,
-    ) {
-    }
-}
-
-impl Drop for Presented {
-    fn drop(&mut self) {
-        self.live.meter.finished(self.taken);
-        self.recent.send((Instant::now(), self.taken.elapsed())).ok();
-    }
-}
+const PANEL: f32 = 264.0;
+const BACKDROP: [f32; 4] = [0.1, 0.105, 0.115, 1.0];
 
 struct Viewer {
     live: Arc<Live>,
     size: Size,
     document: Document,
-    texture: Option<TextureHandle>,
-    /// The last second's frames: when each was shown, and how late.
-    delays: Vec<(Instant, Duration)>,
-    recent: (Sender<(Instant, Duration)>, Receiver<(Instant, Duration)>),
+    picture: Picture,
+    cache: cache::Cache,
+    /// The rate and the delay in words, and since when.
+    pace: (String, Instant),
     looked: Instant,
     panel: bool,
     grid: bool,
@@ -78,19 +57,6 @@ pub(crate) fn run(live: &Arc<Live>, document: Document) -> Result<(), String> {
     let mut options = eframe::NativeOptions { viewport, dithering: false, ..Default::default() };
     options.wgpu_options.surface.desired_maximum_frame_latency = Some(1);
     options.wgpu_options.surface.present_mode = wgpu::PresentMode::AutoNoVsync;
-    let viewer = Viewer {
-        live: live.clone(),
-        size,
-        document,
-        texture: None,
-        delays: Vec::new(),
-        recent: crossbeam_channel::unbounded(),
-        looked: Instant::now(),
-        panel: true,
-        grid: false,
-        tool: Tool::default(),
-        warned: false,
-    };
     let start = |creation: &eframe::CreationContext| {
         let context = creation.egui_ctx.clone();
         context.set_theme(egui::Theme::Dark);
@@ -101,6 +67,22 @@ pub(crate) fn run(live: &Arc<Live>, document: Document) -> Result<(), String> {
             style.visuals.widgets.inactive.fg_stroke.color = Color32::from_gray(215);
         });
         live.wake.get_or_init(|| Box::new(move || context.request_repaint_after(Duration::from_nanos(1))));
+        let state = creation.wgpu_render_state.clone().ok_or("it has no graphics device")?;
+        let (picture, cache) = (Picture::new(&state, size, wgpu::TextureFormat::Rgba8Unorm), cache::Cache::new(state));
+        let (live, looked, tool) = (live.clone(), Instant::now(), Tool::default());
+        let viewer = Viewer {
+            live,
+            size,
+            document,
+            picture,
+            cache,
+            pace: (String::new(), looked),
+            looked,
+            panel: true,
+            grid: false,
+            tool,
+            warned: false,
+        };
         Ok(Box::new(viewer) as Box<dyn eframe::App>)
     };
     // winit panics where a library of the display is missing.
@@ -122,18 +104,6 @@ impl Viewer {
 
     fn put(&mut self, key: &str, value: impl Into<toml_edit::Value>) {
         self.edit(vec![Edit::Put(key.into(), value.into())]);
-    }
-
-    /// Takes the newest picture, if there is one, and says when it was captured.
-    fn take_picture(&mut self, context: &egui::Context) -> Option<Instant> {
-        let shown = self.live.shown.1.try_recv().ok()?;
-        let pixels = shown.rgba.into_iter().map(|[red, green, blue, _]| Color32::from_rgb(red, green, blue)).collect();
-        let image = ColorImage::new([shown.size.width, shown.size.height], pixels);
-        match &mut self.texture {
-            Some(texture) => texture.set_partial([0, 0], image, TextureOptions::LINEAR),
-            None => self.texture = Some(context.load_texture("picture", image, TextureOptions::LINEAR)),
-        }
-        Some(shown.taken)
     }
 }
 
@@ -158,26 +128,30 @@ impl eframe::App for Viewer {
     }
 
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
-        let taken = self.take_picture(ui.ctx());
-        self.delays.extend(self.recent.1.try_iter());
-        self.delays.retain(|shown| shown.0.elapsed().as_secs() < 1);
+        if let Ok(shown) = self.live.shown.1.try_recv() {
+            self.picture.fill(&shown);
+        }
         self.keys(ui.ctx());
         if self.panel {
             let fill = egui::Frame::NONE.inner_margin(8.0);
             egui::Panel::right("panel")
                 .exact_size(PANEL)
                 .resizable(false)
+                .show_separator_line(false)
                 .frame(fill)
                 .show(ui, |ui| egui::ScrollArea::vertical().show(ui, |ui| self.panel(ui)));
         }
         egui::CentralPanel::no_frame().show(ui, |ui| self.stage(ui));
-        if let Some(taken) = taken {
-            let shown = Presented { live: self.live.clone(), taken, recent: self.recent.0.clone() };
-            ui.painter().add(eframe::egui_wgpu::Callback::new_paint_callback(ui.max_rect(), shown));
-        }
     }
 
     fn clear_color(&self, _: &egui::Visuals) -> [f32; 4] {
-        [0.1, 0.105, 0.115, 1.0]
+        BACKDROP
+    }
+
+    fn output_hook(&mut self, context: &egui::Context, output: &mut egui::FullOutput) {
+        let window = context.content_rect();
+        if self.panel {
+            self.cache.apply(context, output, window.with_min_x(window.right() - PANEL), &self.live);
+        }
     }
 }

@@ -37,15 +37,21 @@ fn group(ui: &mut Ui, name: &str, open: bool, contents: impl FnOnce(&mut Ui)) ->
 impl Viewer {
     pub(super) fn panel(&mut self, ui: &mut Ui) {
         let scene = self.document.scene();
+        ui.spacing_mut().item_spacing = egui::vec2(5.0, 4.0);
+        ui.spacing_mut().button_padding.x = 4.0;
         ui.horizontal(|ui| {
             if ui.button(if self.document.is_saved() { "Save" } else { "Save •" }).on_hover_text("Ctrl+S").clicked() {
                 self.save();
             }
             ui.add(egui::Label::new(scene.path().file_name().unwrap_or_default().to_string_lossy()).truncate());
         });
-        let delay =
-            self.delays.iter().map(|shown| shown.1.as_secs_f64()).sum::<f64>() / self.delays.len().max(1) as f64;
-        ui.label(format!("{} · {} fps · {:.0} ms delay", self.size, self.delays.len(), delay * 1000.0));
+        if self.pace.1.elapsed().as_secs() >= 1 {
+            let delays = std::mem::take(&mut self.live.state().delays);
+            let (rate, delay) = (delays.0 as f64 / self.pace.1.elapsed().as_secs_f64(), delays.1 / delays.0.max(1));
+            self.pace =
+                (format!("{} · {rate:.0} fps · {} ms delay", self.size, delay.as_millis()), std::time::Instant::now());
+        }
+        ui.label(&self.pace.0);
         ui.separator();
         if matches!(self.tool, Tool::Points(_)) {
             return self.points_panel(ui);
@@ -71,7 +77,7 @@ impl Viewer {
         let (look, kind) = (&scene.settings.look, scene.settings.cutaway.kind);
         let kinds = [("Tunnel", kind == Kind::Tunnel), ("Section", kind == Kind::Section), ("Dig", kind == Kind::Dig)];
         let shadings = [("PR", look.shading == Shading::Pr), ("NPR", look.shading == Shading::Npr)];
-        ui.horizontal(|ui| {
+        ui.horizontal_wrapped(|ui| {
             for (key, choices) in
                 [("cutaway.kind", &kinds[..2 + usize::from(!scene.site.digs.is_empty())]), ("look.shading", &shadings)]
             {
@@ -82,7 +88,7 @@ impl Viewer {
                 {
                     self.put(key, name.to_lowercase());
                 }
-                ui.add_space(4.0);
+                ui.add_space(2.0);
             }
         });
         let present: BTreeSet<Utility> = scene
@@ -190,7 +196,7 @@ impl Viewer {
     }
 
     fn draw(&mut self, ui: &mut Ui) {
-        ui.horizontal(|ui| {
+        ui.horizontal_wrapped(|ui| {
             if ui.selectable_label(matches!(self.tool, Tool::Pipe { .. }), "Pipe (P)").clicked() {
                 self.choose(Tool::pipe());
             }

@@ -9,7 +9,7 @@ use crate::picture::Size;
 use crate::pipeline::save_calibration;
 use crate::scene::Scene;
 use crate::text::free_name;
-use eframe::egui::{self, Align2, DragValue, Painter, Response, Stroke, TextureHandle, Ui, vec2};
+use eframe::egui::{self, Align2, DragValue, Painter, Response, Stroke, TextureId, Ui, vec2};
 use glam::{DVec2, DVec3};
 
 pub(super) struct Points {
@@ -43,13 +43,7 @@ impl Points {
         self.solved = solve(&self.points, optics);
     }
 
-    pub fn interact(
-        &mut self,
-        response: &Response,
-        painter: &Painter,
-        fitted: Fitted,
-        texture: Option<&TextureHandle>,
-    ) {
+    pub fn interact(&mut self, response: &Response, painter: &Painter, fitted: Fitted, texture: TextureId) {
         let under = |at: egui::Pos2| self.points.iter().position(|point| fitted.place(point.pixel).distance(at) < 12.0);
         let pointer = response.interact_pointer_pos().or(response.hover_pos()).filter(|&at| fitted.rect.contains(at));
         if response.drag_started() {
@@ -87,7 +81,7 @@ impl Points {
                 residual.map_or(point.name.clone(), |residual| format!("{}: {:.1} px", point.name, residual.pixels));
             note(painter, at + vec2(18.0, -10.0), Align2::LEFT_BOTTOM, text, color);
         }
-        if let Some((at, texture)) = pointer.zip(texture) {
+        if let Some(at) = pointer {
             magnifier(painter, texture, fitted, at);
         }
     }

@@ -50,17 +50,10 @@ impl Viewer {
         let (response, painter) = ui.allocate_painter(ui.available_size(), Sense::click_and_drag());
         let (room, scene, state) = (response.rect, self.document.scene(), self.live.state().clone());
         let fitted = Fitted::new(room, self.size);
-        let whole = Rect::from_min_max(Pos2::ZERO, Pos2::new(1.0, 1.0));
-        match &self.texture {
-            Some(texture) => drop(painter.image(
-                texture.id(),
-                fitted.rect,
-                whole,
-                Color32::from_gray(if state.trouble.is_some() { 90 } else { 255 }),
-            )),
-            None => {
-                note(&painter, room.center(), Align2::CENTER_CENTER, "Preparing the cutaway…".into(), Color32::WHITE)
-            }
+        if self.picture.filled {
+            painter.add(self.picture.shape(fitted.rect, painter.pixels_per_point(), &self.live));
+        } else {
+            note(&painter, room.center(), Align2::CENTER_CENTER, "Preparing the cutaway…".into(), Color32::WHITE);
         }
         let on_picture = painter.with_clip_rect(fitted.rect);
         let (camera, ground) = match &self.tool {
@@ -130,7 +123,7 @@ impl Viewer {
 }
 
 /// The picture round a place, enlarged, beside it.
-pub(super) fn magnifier(painter: &Painter, texture: &egui::TextureHandle, fitted: Fitted, at: Pos2) {
+pub(super) fn magnifier(painter: &Painter, texture: egui::TextureId, fitted: Fitted, at: Pos2) {
     const SIDE: f32 = 130.0;
     let toward = (fitted.rect.center() - at).normalized();
     let rect = Rect::from_center_size(
@@ -139,7 +132,7 @@ pub(super) fn magnifier(painter: &Painter, texture: &egui::TextureHandle, fitted
     );
     let middle = (at - fitted.rect.min + vec2(0.5, 0.5)) / fitted.rect.size();
     painter.image(
-        texture.id(),
+        texture,
         rect,
         Rect::from_center_size(middle.to_pos2(), egui::Vec2::splat(SIDE / 5.0) / fitted.rect.size()),
         Color32::WHITE,

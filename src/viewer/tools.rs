@@ -9,7 +9,7 @@ use crate::cutaway::Kind;
 use crate::pipeline::Layer;
 use crate::scene::Scene;
 use crate::site::{Pipe, Utility};
-use eframe::egui::{Color32, Painter, Response, Stroke};
+use eframe::egui::{Color32, Painter, Response, Shape, Stroke};
 use glam::DVec2;
 
 /// What is being dragged.
@@ -96,7 +96,7 @@ impl Viewer {
         let pointer = response.interact_pointer_pos().or(response.hover_pos()).map(|at| fitted.pixel(at));
         match &mut self.tool {
             Tool::Move(_) => self.drag(response, painter, fitted),
-            Tool::Points(points) => points.interact(response, painter, fitted, self.texture.as_ref()),
+            Tool::Points(points) => points.interact(response, painter, fitted, self.picture.id),
             Tool::Pipe { pixels, .. } | Tool::Occluder(pixels) => {
                 let repeats = pointer.zip(pixels.last()).is_some_and(|(pointer, last)| pointer.distance(*last) < 2.0);
                 pixels.extend(pointer.filter(|_| response.clicked() && !repeats));
@@ -105,7 +105,7 @@ impl Viewer {
                     &pixels.iter().copied().chain(pointer).collect::<Vec<_>>(),
                     Stroke::new(2.0, YELLOW),
                 );
-                pixels.iter().for_each(|&pixel| drop(painter.circle_filled(fitted.place(pixel), 3.5, YELLOW)));
+                painter.extend(pixels.iter().map(|&pixel| Shape::circle_filled(fitted.place(pixel), 3.5, YELLOW)));
                 if (response.double_clicked() && repeats) || response.secondary_clicked() {
                     self.finish();
                 }

@@ -6,7 +6,16 @@ use groundglass::camera::{Camera, ControlPoint, Distortion, Lens, Optics, Pose, 
 use groundglass::picture::Size;
 
 const SIZE: Size = Size::new(1280, 720);
-const PLACES: [[f64; 3]; 8] = [[-3., 7., 0.], [3., 6.5, 0.], [0., 9., 0.], [-5., 12., 0.], [5.5, 13., 0.], [1., 16., 0.], [-8., 22., 0.], [7., 20., 0.]];
+const PLACES: [[f64; 3]; 8] = [
+    [-3., 7., 0.],
+    [3., 6.5, 0.],
+    [0., 9., 0.],
+    [-5., 12., 0.],
+    [5.5, 13., 0.],
+    [1., 16., 0.],
+    [-8., 22., 0.],
+    [7., 20., 0.],
+];
 
 /// The pixel of a place for the street's camera at 1280x720, by the pinhole formula.
 fn pinhole([x, y, z]: [f64; 3]) -> DVec2 {
@@ -38,15 +47,36 @@ fn ten_noisy_ground_points_of_the_campus_place_what_lies_below_within_three_pixe
     let scene = groundglass::Scene::open(format!("{ROOT}/scenes/campus.toml"), &[]).unwrap();
     let truth = scene.camera(Size::new(768, 576)).unwrap();
     let ground = |u: f64, v: f64| scene.ground_at(&truth, dvec2(u, v)).unwrap();
-    let spread = [(60., 200.), (380., 170.), (700., 190.), (200., 300.), (560., 310.), (40., 420.), (390., 400.), (730., 430.), (170., 540.), (600., 550.)];
-    let below = [(200., 260., 1.0), (400., 300., 1.5), (600., 350., 1.0), (300., 420., 1.5), (550., 230., 1.2)].map(|(u, v, depth)| ground(u, v) - DVec3::Z * depth);
-    let mut worst: Vec<f64> = (0..60).map(|seed| {
-        let mut random = fastrand::Rng::with_seed(seed);
-        let points = spread.map(|(u, v)| ControlPoint { name: String::new(), pixel: dvec2(u, v) + 0.5 * gaussian(&mut random), position: ground(u, v) });
-        let fit = solve(&points, Optics::Unknown(Size::new(768, 576))).unwrap();
-        assert_eq!(fit.warnings, [""; 0]);
-        below.iter().map(|&place| fit.camera.project(place).unwrap().distance(truth.project(place).unwrap())).fold(0.0, f64::max)
-    }).collect();
+    let spread = [
+        (60., 200.),
+        (380., 170.),
+        (700., 190.),
+        (200., 300.),
+        (560., 310.),
+        (40., 420.),
+        (390., 400.),
+        (730., 430.),
+        (170., 540.),
+        (600., 550.),
+    ];
+    let below = [(200., 260., 1.0), (400., 300., 1.5), (600., 350., 1.0), (300., 420., 1.5), (550., 230., 1.2)]
+        .map(|(u, v, depth)| ground(u, v) - DVec3::Z * depth);
+    let mut worst: Vec<f64> = (0..60)
+        .map(|seed| {
+            let mut random = fastrand::Rng::with_seed(seed);
+            let points = spread.map(|(u, v)| ControlPoint {
+                name: String::new(),
+                pixel: dvec2(u, v) + 0.5 * gaussian(&mut random),
+                position: ground(u, v),
+            });
+            let fit = solve(&points, Optics::Unknown(Size::new(768, 576))).unwrap();
+            assert_eq!(fit.warnings, [""; 0]);
+            below
+                .iter()
+                .map(|&place| fit.camera.project(place).unwrap().distance(truth.project(place).unwrap()))
+                .fold(0.0, f64::max)
+        })
+        .collect();
     worst.sort_by(f64::total_cmp);
     println!("median {:.2} px, worst {:.2} px", worst[30], worst[59]);
     assert!(worst[59] < 3.0, "{worst:.1?}");
@@ -59,19 +89,31 @@ fn random_cameras_are_recovered() {
     for round in 0..150 {
         let (count, raised, fisheye) = ([4, 5, 9, 14][round % 4], round % 3 == 0, round % 10 == 3);
         let k1 = if count > 5 { between(-0.12, 0.05) } else { 0.0 };
-        let distortion = if fisheye { Distortion::Fisheye([0.2 * k1, 0.0, 0.0, 0.0]) } else { Distortion::Standard([k1, 0., 0., 0., 0., 0., 0., 0.]) };
+        let distortion = if fisheye {
+            Distortion::Fisheye([0.2 * k1, 0.0, 0.0, 0.0])
+        } else {
+            Distortion::Standard([k1, 0., 0., 0., 0., 0., 0., 0.])
+        };
         let lens = Lens::new(SIZE, DVec2::splat(between(850.0, 2500.0)), dvec2(639.5, 359.5), distortion);
         let position = dvec3(between(0.0, 2e7), between(0.0, 7e6), between(4.0, 30.0));
-        let truth = Camera::new(lens, Pose { position, heading: between(-180.0, 180.0), tilt: between(30.0, 65.0), roll: between(-10.0, 10.0) });
+        let truth = Camera::new(
+            lens,
+            Pose { position, heading: between(-180.0, 180.0), tilt: between(30.0, 65.0), roll: between(-10.0, 10.0) },
+        );
         let point = |index: usize| {
-            let corner = DVec2::from_angle(std::f64::consts::TAU * index as f64 / count as f64 + 0.7) * between(0.55, 1.0);
-            let (pixel, height) = (dvec2(640.0, 360.0) + corner * dvec2(600.0, 330.0), if raised { between(0.0, 2.0) } else { 0.0 });
+            let corner =
+                DVec2::from_angle(std::f64::consts::TAU * index as f64 / count as f64 + 0.7) * between(0.55, 1.0);
+            let (pixel, height) =
+                (dvec2(640.0, 360.0) + corner * dvec2(600.0, 330.0), if raised { between(0.0, 2.0) } else { 0.0 });
             let ray = truth.ray(pixel).unwrap();
             ControlPoint { name: index.to_string(), pixel, position: position + ray * (height - position.z) / ray.z }
         };
         let points: Vec<_> = (0..count).map(point).collect();
         let fit = solve(&points, if fisheye { Optics::Fisheye(SIZE) } else { Optics::Unknown(SIZE) }).unwrap();
-        assert!(fit.rms < 0.05 && fit.camera.pose().position.distance(position) < 0.01 * position.z, "round {round}: {fit:#?} against {truth:#?}");
+        assert!(
+            fit.rms < 0.05 && fit.camera.pose().position.distance(position) < 0.01 * position.z,
+            "round {round}: {fit:#?} against {truth:#?}"
+        );
     }
 }
 
@@ -81,7 +123,7 @@ fn local_projected_and_geographic_points_give_one_camera() {
     points(&lab, "u,v,x,y,z", &PLACES, |_, place| place);
     lab.run(CALIBRATE).is(0, &["0.00 px", "0.000 m", "height 5.00 m", "leave-one-out"]);
     assert!(locate(&lab, under).distance(pinhole(under)) < 0.05 && lab.text("camera.toml").contains("[[fit.point]]"));
-    assert!(lab.photo("camera.check.png").pixels().any(|pixel| matches!(pixel.0, [240.., 200.., ..60])));
+    assert!(lab.photo("camera.check.png").pixels().any(|pixel| matches!(pixel.0, [240..=255, 200..=255, ..60])));
 
     let mapped = |[x, y, z]: [f64; 3]| [x + 24_525_600.0, y + 6_876_900.0, z + 126.0];
     points(&lab, "U;V;Easting;Northing;Level".replace(';', ",").as_str(), &PLACES, |_, place| mapped(place));
@@ -92,7 +134,8 @@ fn local_projected_and_geographic_points_give_one_camera() {
     // At 45 degrees north, a degree is 78,846.8 m of longitude and 111,131.8 m of latitude.
     points(&lab, "pixel_x,pixel_y,lat,lon,alt", &PLACES, |_, [x, y, z]| [45.0 + y / 111_131.8, 7.0 + x / 78_846.8, z]);
     lab.run(CALIBRATE).is(0, &["height 5.00 m", "60.0° across"]);
-    let at_origin = |flags: &str| DVec2::from_slice(&lab.numbers(&format!("locate scene.toml --world=1,10,-1.5 {flags}")));
+    let at_origin =
+        |flags: &str| DVec2::from_slice(&lab.numbers(&format!("locate scene.toml --world=1,10,-1.5 {flags}")));
     assert!(at_origin("--set site.origin=[7.0,45.0]").distance(pinhole(under)) < 0.1);
 }
 
@@ -110,7 +153,7 @@ fn blunders_are_named_and_left_out() {
 #[test]
 fn each_hopeless_set_of_points_is_told_its_cause() {
     let lab = Lab::new();
-    let raised = PLACES.map(|[x, y, _]| [x, y, x.abs() % 2.5]);
+    let raised = PLACES.map(|[x, y, _]| [x, y, x.abs() % 0.9]);
     let line = [6.0, 8.0, 11.0, 15.0, 20.0].map(|y| [0.2 * y, y, 0.0]);
     type Writer = fn(usize, [f64; 3]) -> [f64; 3];
     let cases: [(&[[f64; 3]], Writer, &str); 7] = [
@@ -138,8 +181,16 @@ fn points_are_read_as_spreadsheets_save_them() {
     let lab = Lab::new();
     points(&lab, "u,v,x,y,z", &PLACES, |_, place| place);
     let (plain, wanted) = (lab.text("points.csv"), lab.ok(CALIBRATE));
-    let european = format!("\u{feff}sep=;\r\nMill Lane;;;;\r\n{}", plain.replace(',', ";").replace('.', ",").replace('\n', "\r\n;;;;\r\n"));
-    for text in [european, plain.replace(',', "\t"), plain.replace(',', "   ").replace('-', "−"), plain.replace("u,v,x,y,z\n", "")] {
+    let european = format!(
+        "\u{feff}sep=;\r\nMill Lane;;;;\r\n{}",
+        plain.replace(',', ";").replace('.', ",").replace('\n', "\r\n;;;;\r\n")
+    );
+    for text in [
+        european,
+        plain.replace(',', "\t"),
+        plain.replace(',', "   ").replace('-', "−"),
+        plain.replace("u,v,x,y,z\n", ""),
+    ] {
         lab.write("points.csv", text);
         assert_eq!(lab.ok(CALIBRATE), wanted);
     }
@@ -171,14 +222,31 @@ fn other_programs_camera_files_project_by_their_own_formulas() {
     let lands = |file: &str, text: &[u8], keys: &str, factor: f64| {
         lab.write(file, text);
         lab.write("scene.toml", format!("[camera]\nfile = '{file}'\n{keys}"));
-        assert!(locate(&lab, [1.0, 4.0, 3.0]).distance(dvec2(320.0, 240.0) + dvec2(100.0, 200.0) * factor) < 0.001, "{file}");
+        assert!(
+            locate(&lab, [1.0, 4.0, 3.0]).distance(dvec2(320.0, 240.0) + dvec2(100.0, 200.0) * factor) < 0.001,
+            "{file}"
+        );
     };
     let pose = "position = [0, 0, 5]\ntilt = 0";
-    let matrix = |name: &str, data: &str| format!("{name}: !!opencv-matrix\n   rows: 1\n   dt: d\n   data: [ {data} ]\n");
-    let lens = format!("image_width: 640\nimage_height: 480\n{}", matrix("camera_matrix", "400., 0., 320., 0.,\n       400., 240., 0., 0., 1."));
-    let posed = [matrix("distortion_coefficients", "0.2, 0., 0., 0., 0., 1.e-01, 0., 0."), matrix("rvec", "1.5707963268, 0., 0."), matrix("tvec", "0., 5., 0.")];
-    lands("a.yml", format!("%YAML:1.0\n---\n{lens}{}", posed.concat()).as_bytes(), "", (1.0 + 0.2 * r2) / (1.0 + 0.1 * r2));
-    let ros = |model: &str| format!("{lens}distortion_model: {model}\ndistortion_coefficients:\n  data: [0.1, 0, 0, 0]\n");
+    let matrix =
+        |name: &str, data: &str| format!("{name}: !!opencv-matrix\n   rows: 1\n   dt: d\n   data: [ {data} ]\n");
+    let lens = format!(
+        "image_width: 640\nimage_height: 480\n{}",
+        matrix("camera_matrix", "400., 0., 320., 0.,\n       400., 240., 0., 0., 1.")
+    );
+    let posed = [
+        matrix("distortion_coefficients", "0.2, 0., 0., 0., 0., 1.e-01, 0., 0."),
+        matrix("rvec", "1.5707963268, 0., 0."),
+        matrix("tvec", "0., 5., 0."),
+    ];
+    lands(
+        "a.yml",
+        format!("%YAML:1.0\n---\n{lens}{}", posed.concat()).as_bytes(),
+        "",
+        (1.0 + 0.2 * r2) / (1.0 + 0.1 * r2),
+    );
+    let ros =
+        |model: &str| format!("{lens}distortion_model: {model}\ndistortion_coefficients:\n  data: [0.1, 0, 0, 0]\n");
     lands("ros.yaml", ros("plumb_bob").as_bytes(), pose, 1.0 + 0.1 * r2);
     lands("ros.yaml", ros("equidistant").as_bytes(), pose, angle * (1.0 + 0.1 * angle * angle) / r2.sqrt());
     let xml = "<?xml version=\"1.0\"?><opencv_storage><image_width>640</image_width><image_height>480</image_height>\
@@ -190,8 +258,15 @@ fn other_programs_camera_files_project_by_their_own_formulas() {
         2.0 * 0.8_f64.atan()
     );
     lands("a.json", export.as_bytes(), "unit = 'cm'", 1.0);
-    let state = format!(r#"{{"calibrationSettingsBase":{{"referenceDistanceAxis":"xAxis","referenceDistanceUnit":"Centimeters"}},"cameraParameters":{export}}}"#);
-    lands("a.fspy", &[&b"fspy\x01\0\0\0"[..], &(state.len() as u32).to_le_bytes(), &[0; 4], state.as_bytes()].concat(), "", 1.0);
+    let state = format!(
+        r#"{{"calibrationSettingsBase":{{"referenceDistanceAxis":"xAxis","referenceDistanceUnit":"Centimeters"}},"cameraParameters":{export}}}"#
+    );
+    lands(
+        "a.fspy",
+        &[&b"fspy\x01\0\0\0"[..], &(state.len() as u32).to_le_bytes(), &[0; 4], state.as_bytes()].concat(),
+        "",
+        1.0,
+    );
 
     lab.run("check scene.toml --set camera.file=a.json").is(0, &["no length unit"]);
     lab.refuses("check scene.toml --set camera.file=ros.yaml", &["pose is missing"]);

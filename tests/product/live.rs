@@ -15,7 +15,9 @@ fn bench() -> Lab {
     let lab = Lab::new();
     std::fs::create_dir(lab.path("dev")).unwrap();
     Outcome::of(&mut lab.program("cc", "-shared -fPIC -o webcam.so $ROOT/tests/product/webcam.c -ldl")).is(0, &[]);
-    for (name, encoding) in [("YUYV", "-pix_fmt yuyv422"), ("NV12", "-pix_fmt nv12"), ("MJPG", "-pix_fmt yuvj422p -c:v mjpeg")] {
+    for (name, encoding) in
+        [("YUYV", "-pix_fmt yuyv422"), ("NV12", "-pix_fmt nv12"), ("MJPG", "-pix_fmt yuvj422p -c:v mjpeg")]
+    {
         lab.make(&format!("{ORANGE} -frames:v 1 {encoding} -f rawvideo dev/{name}"));
     }
     lab
@@ -36,7 +38,11 @@ fn recorded(lab: &Lab, file: &str) -> Vec<f64> {
 fn shows_the_pipe(lab: &Lab, file: &str) {
     let frames = lab.frames(file);
     for frame in [&frames[0], &frames[frames.len() - 1]] {
-        assert!(apart(frame[(5, 5)].0, [200, 110, 60]) < 7 && is_blue(seen(frame, [0.0, 11.0, -0.8])), "{:?}", frame[(5, 5)]);
+        assert!(
+            apart(frame[(5, 5)].0, [200, 110, 60]) < 7 && is_blue(seen(frame, [0.0, 11.0, -0.8])),
+            "{:?}",
+            frame[(5, 5)]
+        );
     }
 }
 
@@ -60,8 +66,14 @@ fn survives_a_loss(lab: &Lab, command: &mut Command, lose: impl FnOnce(), restor
 fn every_webcam_format_and_rate_gives_the_right_colours() {
     let lab = bench();
     lab.write("dev/video3", "fine");
-    Outcome::of(&mut plugged(&lab, "cameras")).is(0, &["3: Bench Cam", "320x240@29.97 MJPEG", "320x240@30 NV12 (default)"]);
-    let modes = [("", "NV12 30"), ("--mode YUYV", "YUYV 30"), ("--mode 320x240@5:mjpeg", "MJPG 5"), ("--fps 29.97 --source bench", "NV12 30000")];
+    Outcome::of(&mut plugged(&lab, "cameras"))
+        .is(0, &["3: Bench Cam", "320x240@29.97 MJPEG", "320x240@30 NV12 (default)"]);
+    let modes = [
+        ("", "NV12 30"),
+        ("--mode YUYV", "YUYV 30"),
+        ("--mode 320x240@5:mjpeg", "MJPG 5"),
+        ("--fps 29.97 --source bench", "NV12 30000"),
+    ];
     for (flags, told) in modes {
         Outcome::of(&mut plugged(&lab, &format!("live scene.toml --record out.mkv --duration 0.7 {flags}"))).is(0, &[]);
         assert!(lab.text("dev/log").ends_with(&format!("autofocus 0\n{told}\n")), "{}", lab.text("dev/log"));
@@ -69,7 +81,11 @@ fn every_webcam_format_and_rate_gives_the_right_colours() {
     }
     // The label says YUYV, and the bytes are a JPEG's.
     lab.write("dev/YUYV", lab.bytes("dev/MJPG"));
-    Outcome::of(&mut plugged(&lab, "live scene.toml --record out.mkv --duration 0.5 --set video.mode=YUYV --set video.source=3")).is(0, &[]);
+    Outcome::of(&mut plugged(
+        &lab,
+        "live scene.toml --record out.mkv --duration 0.5 --set video.mode=YUYV --set video.source=3",
+    ))
+    .is(0, &[]);
     shows_the_pipe(&lab, "out.mkv");
     Outcome::of(&mut plugged(&lab, "live --record out.mkv --size 640x480")).is(2, &["no such mode", "320x240@30 YUYV"]);
 }
@@ -90,7 +106,9 @@ fn an_unplugged_webcam_is_found_again_under_another_number() {
     let lab = bench();
     lab.write("dev/video0", "fine");
     let unplug = || std::fs::remove_file(lab.path("dev/video0")).unwrap();
-    survives_a_loss(&lab, &mut plugged(&lab, "live scene.toml --record out.mp4"), unplug, || lab.write("dev/video2", "fine"));
+    survives_a_loss(&lab, &mut plugged(&lab, "live scene.toml --record out.mp4"), unplug, || {
+        lab.write("dev/video2", "fine")
+    });
 }
 
 #[test]
@@ -107,7 +125,10 @@ fn a_file_loops_at_its_own_rate_and_a_killed_recording_plays() {
     lab.make(&format!("{ORANGE}:d=0.4 in.mp4"));
     lab.ok("live scene.toml --source in.mp4 --record out.mp4 --duration 2 --report report.json");
     let (times, report) = (recorded(&lab, "out.mp4"), lab.json("report.json"));
-    assert!(report["frames"] == times.len() && (11..60).contains(&times.len()) && times[times.len() - 1] < 2.5, "{times:?}");
+    assert!(
+        report["frames"] == times.len() && (11..60).contains(&times.len()) && times[times.len() - 1] < 2.5,
+        "{times:?}"
+    );
     let earlier = lab.bytes("out.mp4");
     for (name, written) in [("out.mp4", "out.partial.mp4"), ("out.mkv", "out.mkv")] {
         let live = Running::start(&mut lab.command(&format!("live scene.toml --source in.mp4 --record {name}")));
@@ -124,13 +145,18 @@ fn serve(mut client: TcpStream, clip: &[u8], up: &AtomicBool) -> std::io::Result
     let mut lines = BufReader::new(client.try_clone()?).lines().map_while(Result::ok);
     let rtsp = loop {
         let request: Vec<String> = lines.by_ref().take_while(|line| !line.is_empty()).collect();
-        let method = request.first().and_then(|line| line.split(' ').next()).ok_or(std::io::ErrorKind::UnexpectedEof)?;
+        let method =
+            request.first().and_then(|line| line.split(' ').next()).ok_or(std::io::ErrorKind::UnexpectedEof)?;
         let count = request.iter().find(|line| line.starts_with("CSeq")).cloned().unwrap_or_default();
         let body = if method == "DESCRIBE" { "v=0\r\ns=street\r\nm=video 0 RTP/AVP 33\r\n" } else { "" };
         let transport = "Session: 1\r\nTransport: RTP/AVP/TCP;unicast;interleaved=0-1";
         match method {
             "GET" => write!(client, "HTTP/1.0 200 OK\r\n\r\n"),
-            _ => write!(client, "RTSP/1.0 200 OK\r\n{count}\r\n{transport}\r\nContent-Length: {}\r\n\r\n{body}", body.len()),
+            _ => write!(
+                client,
+                "RTSP/1.0 200 OK\r\n{count}\r\n{transport}\r\nContent-Length: {}\r\n\r\n{body}",
+                body.len()
+            ),
         }?;
         if ["GET", "PLAY"].contains(&method) {
             break method == "PLAY";
@@ -148,13 +174,25 @@ fn serve(mut client: TcpStream, clip: &[u8], up: &AtomicBool) -> std::io::Result
 #[test]
 fn a_dropped_stream_reconnects_and_its_password_is_never_shown() {
     for scheme in ["http", "rtsp"] {
-        let (lab, server, up) = (Lab::new(), TcpListener::bind("127.0.0.1:0").unwrap(), Arc::new(AtomicBool::new(true)));
+        let (lab, server, up) =
+            (Lab::new(), TcpListener::bind("127.0.0.1:0").unwrap(), Arc::new(AtomicBool::new(true)));
         let clip = lab.ffmpeg(&format!("-f lavfi -i {ORANGE}:d=120 -preset ultrafast -g 10 -muxrate 400k -f mpegts -"));
         let (address, serving) = (server.local_addr().unwrap(), up.clone());
-        std::thread::spawn(move || server.incoming().flatten().filter(|_| serving.load(Relaxed)).for_each(|client| drop(serve(client, &clip, &serving))));
-        let mut command = lab.command(&format!("-v live scene.toml --source {scheme}://me:hunter2@{address}/street --record out.mp4 --report report.json"));
+        std::thread::spawn(move || {
+            server
+                .incoming()
+                .flatten()
+                .filter(|_| serving.load(Relaxed))
+                .for_each(|client| drop(serve(client, &clip, &serving)))
+        });
+        let mut command = lab.command(&format!(
+            "-v live scene.toml --source {scheme}://me:hunter2@{address}/street --record out.mp4 --report report.json"
+        ));
         let said = survives_a_loss(&lab, &mut command, || up.store(false, Relaxed), || up.store(true, Relaxed));
-        assert!(said.contains(&format!("{scheme}://{address}/street")) && !(said + &lab.text("report.json")).contains("hunter2"));
+        assert!(
+            said.contains(&format!("{scheme}://{address}/street"))
+                && !(said + &lab.text("report.json")).contains("hunter2")
+        );
     }
 }
 
@@ -163,7 +201,8 @@ fn a_silent_server_times_out() {
     let (lab, server) = (Lab::new(), TcpListener::bind("127.0.0.1:0").unwrap());
     for scheme in ["http", "rtsp"] {
         let source = format!("{scheme}://me:hunter2@{}/", server.local_addr().unwrap());
-        let said = lab.run(&format!("live scene.toml --source {source} --record out.mp4")).is(1, &["cannot be opened"]).err;
+        let said =
+            lab.run(&format!("live scene.toml --source {source} --record out.mp4")).is(1, &["cannot be opened"]).err;
         assert!(!said.contains("hunter2"));
     }
 }

@@ -76,7 +76,8 @@ fn someone_who_waits_stays_in_front_for_over_a_minute_and_a_parked_car_joins_the
     trial.lab.ok("render scene.toml in.mkv --set motion.park_after=10 --end 30 --lossless -o out.mkv");
     let (input, output) = (trial.lab.frames("in.mkv"), trial.lab.frames("out.mkv"));
     let at = pixel_of([1.0, 11.0, -0.8], (400, 226));
-    assert!(apart(input[40][at].0, output[40][at].0) < 3 && apart(input[115][at].0, output[115][at].0) > 40);
+    let changed = |frame: usize| apart(input[frame][at].0, output[frame][at].0);
+    assert!(changed(40) < 3 && changed(115) > 40, "{} and {}", changed(40), changed(115));
 }
 
 #[test]

@@ -76,6 +76,18 @@ fn doctor_names_adapter_and_encoders_or_what_to_install() {
 }
 
 #[test]
+fn files_of_format_1_open_whole() {
+    let (lab, scene) = (Lab::new(), "$ROOT/tests/formats/1/scene.toml");
+    let summary = lab.check(scene);
+    assert!(summary["pipes"] == 2 && summary["structures"] == 2 && summary["length_m"] == 11.002, "{summary:#}");
+    assert!(
+        summary["diameter_mm"] == serde_json::json!([150.0, 609.6]) && summary["conflicts"][0]["pipe"] == "Culvert"
+    );
+    assert!((lab.numbers(&format!("locate {scene} --pixel=319.5,179.5"))[1] - 9.4036).abs() < 1e-3);
+    lab.ok(&format!("render {scene} -o out.png"));
+}
+
+#[test]
 fn every_example_opens_without_a_warning() {
     for entry in std::fs::read_dir(format!("{ROOT}/scenes")).unwrap().map(|entry| entry.unwrap().path()) {
         if entry.is_file() {

@@ -4,7 +4,8 @@ use crate::lab::{Lab, MAIN, apart, mean_difference, pixel_of};
 use crate::street::Street;
 use image::RgbImage;
 
-const STYLES: [&str; 9] = ["fdog", "abstraction", "coherence", "kuwahara", "xdog", "glass", "brush", "watercolor", "simplify"];
+const STYLES: [&str; 9] =
+    ["fdog", "abstraction", "coherence", "kuwahara", "xdog", "glass", "brush", "watercolor", "simplify"];
 
 fn rows(picture: &RgbImage, from: usize, to: usize) -> &[u8] {
     &picture.as_raw()[from * picture.width() as usize * 3..to * picture.width() as usize * 3]
@@ -31,13 +32,28 @@ fn every_style_takes_every_flow_and_its_own_settings() {
 fn styles_blend_over_the_levels_of_importance() {
     let lab = Lab::new();
     lab.road(200, 200);
-    RgbImage::from_fn(20, 20, |_, y| [[255, 191, 128, 0][y as usize / 5]; 3].into()).save(lab.path("mask.png")).unwrap();
+    RgbImage::from_fn(20, 20, |_, y| [[255, 191, 128, 0][y as usize / 5]; 3].into())
+        .save(lab.path("mask.png"))
+        .unwrap();
     // On a plain road Kuwahara leaves the grey, and a line drawing is white paper.
     lab.ok("stylize road.png -o out.png --style fdog,kuwahara --importance mask.png");
-    assert!([120, 187, 255, 120].iter().enumerate().all(|(band, &grey)| apart(lab.photo("out.png")[(100, 25 + 50 * band as u32)].0, [grey; 3]) < 3));
+    assert!(
+        [120, 187, 255, 120]
+            .iter()
+            .enumerate()
+            .all(|(band, &grey)| apart(lab.photo("out.png")[(100, 25 + 50 * band as u32)].0, [grey; 3]) < 3)
+    );
     lab.ok("stylize road.png -o out.png --style fdog --importance gradient");
-    assert!([(190, 120), (100, 187), (10, 255)].iter().all(|&(y, grey)| apart(lab.photo("out.png")[(100, y)].0, [grey; 3]) < 3));
-    RgbImage::from_fn(200, 200, |x, y| if x.abs_diff(50).max(y.abs_diff(50)) < 20 { [220, 30, 30] } else { [120; 3] }.into()).save(lab.path("sign.png")).unwrap();
+    assert!(
+        [(190, 120), (100, 187), (10, 255)]
+            .iter()
+            .all(|&(y, grey)| apart(lab.photo("out.png")[(100, y)].0, [grey; 3]) < 3)
+    );
+    RgbImage::from_fn(200, 200, |x, y| {
+        if x.abs_diff(50).max(y.abs_diff(50)) < 20 { [220, 30, 30] } else { [120; 3] }.into()
+    })
+    .save(lab.path("sign.png"))
+    .unwrap();
     lab.ok("stylize sign.png -o out.png --style fdog --importance saliency");
     assert!(apart(lab.photo("out.png")[(50, 50)].0, [220, 30, 30]) < 30 && lab.photo("out.png")[(170, 170)][2] > 235);
 }
@@ -45,11 +61,19 @@ fn styles_blend_over_the_levels_of_importance() {
 #[test]
 fn still_regions_of_a_styled_video_do_not_flicker() {
     let lab = Lab::new();
-    Street { fps: 5.0, seconds: 1.6, actors: Street::busy().actors[..1].into(), ..Street::busy() }.film(&lab.path("in.mkv"), "-c:v ffv1");
+    Street { fps: 5.0, seconds: 1.6, actors: Street::busy().actors[..1].into(), ..Street::busy() }
+        .film(&lab.path("in.mkv"), "-c:v ffv1");
     for style in ["fdog", "abstraction", "simplify"] {
         lab.ok(&format!("stylize in.mkv -o out.mkv --lossless --style {style}"));
         let frames = lab.frames("out.mkv");
-        assert!(frames.len() == 8 && frames.windows(2).skip(3).all(|pair| rows(&pair[0], 260, 360) == rows(&pair[1], 260, 360) && pair[0] != pair[1]), "{style}");
+        assert!(
+            frames.len() == 8
+                && frames
+                    .windows(2)
+                    .skip(3)
+                    .all(|pair| rows(&pair[0], 260, 360) == rows(&pair[1], 260, 360) && pair[0] != pair[1]),
+            "{style}"
+        );
     }
 }
 
@@ -63,6 +87,10 @@ fn the_context_keeps_the_cutaway_and_the_people_real() {
     };
     let (plain, styled) = (render(""), render("--set context.style=fdog"));
     let [pipe, walker] = [[-1.0, 11.0, -0.8], [-4.08, 9.8, 1.2]].map(|place| pixel_of(place, (640, 360)));
-    assert!(apart(plain[pipe].0, styled[pipe].0) < 3 && apart(plain[walker].0, styled[walker].0) < 3 && plain[walker][1] < 80);
+    assert!(
+        apart(plain[pipe].0, styled[pipe].0) < 3
+            && apart(plain[walker].0, styled[walker].0) < 3
+            && plain[walker][1] < 80
+    );
     assert!(styled[(230, 345)][0] > 230 && plain[(230, 345)][0] < 140);
 }

@@ -19,9 +19,14 @@ impl Desk {
         let lab = Lab::new();
         lab.write("scene.toml", scene);
         lab.road(SIZE.0, SIZE.1);
-        let mut server = Running::start(lab.program("Xvfb", "-displayfd 1 -nolisten tcp -screen 0 1000x560x24").stdout(Stdio::piped()));
-        let display = format!(":{}", std::io::BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap());
-        let live = Running::start(lab.command("live scene.toml --source road.png --report report.json").env("DISPLAY", &display));
+        let mut server = Running::start(
+            lab.program("Xvfb", "-displayfd 1 -nolisten tcp -screen 0 1000x560x24").stdout(Stdio::piped()),
+        );
+        let display =
+            format!(":{}", std::io::BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap());
+        let live = Running::start(
+            lab.command("live scene.toml --source road.png --report report.json").env("DISPLAY", &display),
+        );
         let desk = Self { lab, display, live: Some(live), _server: server };
         desk.shows("the pipe", |picture| is_blue(seen(picture, [0.0, 11.0, -0.8])));
         desk.act("search --name Groundglass windowfocus --sync");
@@ -39,7 +44,10 @@ impl Desk {
 
     #[track_caller]
     fn shows(&self, what: &str, test: impl Fn(&RgbImage) -> bool) {
-        let grab = format!("-f x11grab -draw_mouse 0 -video_size {}x{} -i {} -frames:v 1 -pix_fmt rgb24 -f rawvideo -", SIZE.0, SIZE.1, self.display);
+        let grab = format!(
+            "-f x11grab -draw_mouse 0 -video_size {}x{} -i {} -frames:v 1 -pix_fmt rgb24 -f rawvideo -",
+            SIZE.0, SIZE.1, self.display
+        );
         until(what, || test(&RgbImage::from_raw(SIZE.0, SIZE.1, self.lab.ffmpeg(&grab)).unwrap()));
     }
 
@@ -56,14 +64,18 @@ fn is_road(pixel: [u8; 3]) -> bool {
 
 #[test]
 fn edits_show_and_are_saved_with_the_comments_and_the_file_reloads() {
-    let text = format!("# Mill Lane\n{CAMERA}\n{MAIN}\n[[cutaway.section]]\nfrom = [-3, 9]  # west kerb\nto = [3, 9]\ndepth = 1.0\n");
+    let text = format!(
+        "# Mill Lane\n{CAMERA}\n{MAIN}\n[[cutaway.section]]\nfrom = [-3, 9]  # west kerb\nto = [3, 9]\ndepth = 1.0\n"
+    );
     let mut desk = Desk::new(&text);
     desk.act("key t");
     desk.shows("the section", |picture| !is_road(seen(picture, [2.5, 9.0, -0.5])));
     desk.point([1.0, 9.0, 0.0], "mousedown 1");
     desk.point([1.0, 8.0, 0.0], "");
     desk.point([1.0, 7.0, 0.0], "mouseup 1");
-    desk.shows("the moved section", |picture| is_road(seen(picture, [2.6, 9.0, -0.3])) && !is_road(seen(picture, [2.0, 7.0, -0.5])));
+    desk.shows("the moved section", |picture| {
+        is_road(seen(picture, [2.6, 9.0, -0.3])) && !is_road(seen(picture, [2.0, 7.0, -0.5]))
+    });
     desk.act("key p");
     [[-3.0, 14.0, 0.0], [3.0, 15.0, 0.0]].into_iter().for_each(|place| desk.point(place, "click 1"));
     desk.act("key Return sleep 0.4 key o");
@@ -71,18 +83,27 @@ fn edits_show_and_are_saved_with_the_comments_and_the_file_reloads() {
     desk.act("key Return sleep 0.4");
     let saved = desk.save("[[occluder]]");
     let near = |value: &toml::Value, wanted: f64| (value.as_float().unwrap() - wanted).abs() < 0.1;
-    assert!(near(&saved["cutaway"]["section"][0]["from"][1], 7.0) && near(&saved["pipe"][1]["path"][1][1], 15.0), "{saved}");
+    assert!(
+        near(&saved["cutaway"]["section"][0]["from"][1], 7.0) && near(&saved["pipe"][1]["path"][1][1], 15.0),
+        "{saved}"
+    );
     let written = desk.lab.text("scene.toml");
-    assert!(written.starts_with(&format!("# Mill Lane\n{CAMERA}\n{MAIN}")) && written.contains("]  # west kerb\nto ="), "{written}");
+    assert!(
+        written.starts_with(&format!("# Mill Lane\n{CAMERA}\n{MAIN}")) && written.contains("]  # west kerb\nto ="),
+        "{written}"
+    );
 
     desk.lab.write("scene.toml", text.replace("water", "gas"));
-    let is_gas = |picture: &RgbImage| matches!(seen(picture, [0.0, 11.0, -0.8]), [130.., 110.., ..70]);
+    let is_gas = |picture: &RgbImage| matches!(seen(picture, [0.0, 11.0, -0.8]), [130..=255, 110..=255, ..70]);
     desk.shows("the edited file", is_gas);
     desk.lab.write("scene.toml", "[camera");
-    let has_error = |picture: &RgbImage| picture.pixels().take(720 * 60).any(|pixel| matches!(pixel.0, [200.., ..120, ..120]));
+    let has_error =
+        |picture: &RgbImage| picture.pixels().take(720 * 60).any(|pixel| matches!(pixel.0, [200..=255, ..120, ..120]));
     desk.shows("the error over the last good scene", |picture| has_error(picture) && is_gas(picture));
     desk.act("key ctrl+s key w");
-    desk.shows("the wipe", |picture| is_road(seen(picture, [-1.0, 11.0, -0.8])) && !is_road(seen(picture, [1.0, 11.0, -0.8])));
+    desk.shows("the wipe", |picture| {
+        is_road(seen(picture, [-1.0, 11.0, -0.8])) && !is_road(seen(picture, [1.0, 11.0, -0.8]))
+    });
     assert_eq!(desk.lab.text("scene.toml"), "[camera");
 
     desk.act("key s key r");
@@ -100,10 +121,16 @@ fn four_corners_of_a_parking_bay_calibrate_the_camera() {
     desk.shows("the plate", |picture| is_road(seen(picture, [0.0, 11.0, -0.8])));
     let (along, across) = (glam::dvec3(0.6, 0.8, 0.0) * 4.8, glam::dvec3(0.8, -0.6, 0.0) * 2.4);
     let first = glam::dvec3(-2.5, 7.0, 0.0);
-    [first, first + across, first + across + along, first + along].into_iter().for_each(|corner| desk.point(corner.into(), "click 1"));
+    [first, first + across, first + across + along, first + along]
+        .into_iter()
+        .for_each(|corner| desk.point(corner.into(), "click 1"));
     desk.act("key Return sleep 0.5");
     desk.save("file = \"camera.toml\"");
     let camera: toml::Table = desk.lab.text("camera.toml").parse().unwrap();
-    assert!((camera["position"][2].as_float().unwrap() - 5.0).abs() < 0.3 && (camera["tilt"].as_float().unwrap() - 28.0).abs() < 2.0, "{camera}");
+    assert!(
+        (camera["position"][2].as_float().unwrap() - 5.0).abs() < 0.3
+            && (camera["tilt"].as_float().unwrap() - 28.0).abs() < 2.0,
+        "{camera}"
+    );
     assert_eq!(desk.lab.photo("camera.still.png").dimensions(), SIZE);
 }

@@ -48,7 +48,11 @@ pub(super) fn start(live: &Arc<Live>) -> Result<Option<(Info, Frame, Receiver<Pa
 fn run(live: &Live, mut feed: Feed, frames: &Newest<Passing>) {
     while !live.is_over() {
         match feed.next() {
-            Ok((frame, arrived)) => { if frames.put(Passing { frame, arrived, with: () }) { live.meter.dropped(); } }
+            Ok((frame, arrived)) => {
+                if frames.put(Passing { frame, arrived, with: () }) {
+                    live.meter.dropped();
+                }
+            }
             Err(error) => {
                 live.state().trouble = Some(format!("Reconnecting. {error}"));
                 std::thread::sleep(Duration::from_millis(400));

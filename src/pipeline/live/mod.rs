@@ -62,13 +62,14 @@ pub(crate) struct State {
     pub plate: Option<Arc<Frame>>,
     /// Why there is no picture just now.
     pub trouble: Option<String>,
+    /// How many frames were shown since the window last asked, and the sum of their delays.
+    pub delays: (u32, Duration),
     /// The latest thing worth saying, and when.
     pub notice: Option<(String, Instant)>,
 }
 
 /// A finished picture for the window.
 pub(crate) struct Shown {
-    pub size: Size,
     pub rgba: Vec<[u8; 4]>,
     pub taken: Instant,
 }
@@ -106,6 +107,7 @@ impl Live {
             plate: None,
             trouble: None,
             notice: None,
+            delays: Default::default(),
         };
         Arc::new(Self {
             source,
@@ -131,6 +133,13 @@ impl Live {
             .zip(self.duration)
             .is_some_and(|(started, seconds)| started.elapsed().as_secs_f64() >= seconds);
         timed_out || self.stop.load(Ordering::Relaxed)
+    }
+
+    /// Counts a frame that the window has put on the screen.
+    pub(crate) fn presented(&self, taken: Instant) {
+        self.meter.finished(taken);
+        let delays = &mut self.state().delays;
+        *delays = (delays.0 + 1, delays.1 + taken.elapsed());
     }
 
     pub(crate) fn say(&self, notice: String) {

@@ -57,7 +57,7 @@ impl<'a> Presenter<'a> {
             None => drop(live.meter.finished(arrived)),
             Some(wake) => {
                 let rgba = live.meter.time("show", || self.view(&state, &frame, before.as_ref(), &matte));
-                if live.shown.put(Shown { size: frame.format.size, rgba, taken: arrived }) {
+                if live.shown.put(Shown { rgba, taken: arrived }) {
                     live.meter.dropped();
                 }
                 wake();

@@ -77,24 +77,26 @@ impl Device {
         Ok(formats.iter().filter(|own| mode::FORMATS.contains(&own.format())).map(mode).collect())
     }
 
-    fn capture(&self, mode: Mode) -> Result<Capture> {
+    /// Also gives the bytes to a row, where the driver says.
+    fn capture(&self, mode: Mode) -> Result<(Capture, Option<usize>)> {
+        #[cfg(not(target_os = "linux"))]
+        let stride = None;
         #[cfg(target_os = "linux")]
-        {
-            let device = v4l2::prepare(self.index, mode).map_err(|why| self.trouble(why))?;
-            if mode.interval.0 != 1 {
-                return v4l2::capture(&device).map_err(|why| self.trouble(why));
-            }
-        }
+        let stride = match v4l2::prepare(self.index, mode).map_err(|why| self.trouble(why))? {
+            (_, stride) if mode.interval.0 == 1 => Some(stride),
+            (device, stride) => return Ok((v4l2::capture(&device).map_err(|why| self.trouble(why))?, Some(stride))),
+        };
         let format =
             CameraFormat::new_from(mode.size.width as u32, mode.size.height as u32, mode.format, mode.interval.1);
         let mut camera = self.request(RequestedFormatType::Exact(format))?;
         camera.open_stream().map_err(|why| self.trouble(why))?;
-        Ok(Box::new(move || {
+        let capture = move || {
             camera
                 .frame()
                 .map(|frame| (frame.buffer().into(), frame.capture_timestamp()))
                 .map_err(|error| error.to_string())
-        }))
+        };
+        Ok((Box::new(capture), stride))
     }
 }
 
@@ -102,6 +104,7 @@ pub(super) struct Webcam {
     pub device: Device,
     pub mode: Mode,
     capture: Option<Capture>,
+    stride: Option<usize>,
     unpacker: unpack::Unpacker,
 }
 
@@ -131,7 +134,8 @@ impl Webcam {
             let mode = mode.ok_or_else(|| {
                 Error::input(format!("camera {}", device.index), format!("it has no such mode; it has: {}", offered()))
             })?;
-            return Ok(Self { capture: Some(device.capture(mode)?), device, mode, unpacker: unpack::Unpacker::new() });
+            let (capture, stride) = device.capture(mode)?;
+            return Ok(Self { capture: Some(capture), stride, device, mode, unpacker: unpack::Unpacker::new() });
         }
         Err(trouble)
     }
@@ -144,9 +148,12 @@ impl Webcam {
                 .and_then(|stamp| SystemTime::UNIX_EPOCH.checked_add(stamp)?.elapsed().ok())
                 .filter(|age| age.as_secs() < 1);
             let taken = age.and_then(|age| Instant::now().checked_sub(age)).unwrap_or_else(Instant::now);
-            if let Some(picture) =
-                self.unpacker.picture(&bytes, self.mode.size, self.mode.format == nokhwa::utils::FrameFormat::NV12)
-            {
+            if let Some(picture) = self.unpacker.picture(
+                &bytes,
+                self.mode.size,
+                self.mode.format == nokhwa::utils::FrameFormat::NV12,
+                self.stride,
+            ) {
                 return Ok((picture, taken));
             }
         }

@@ -16,21 +16,30 @@ impl Unpacker {
     }
 
     /// Nothing for a torn frame, which webcams give now and then.
-    pub fn picture(&mut self, bytes: &[u8], size: Size, labelled_nv12: bool) -> Option<frame::Video> {
+    /// `stride` is the bytes to a row, where the driver has said.
+    pub fn picture(
+        &mut self,
+        bytes: &[u8],
+        size: Size,
+        labelled_nv12: bool,
+        stride: Option<usize>,
+    ) -> Option<frame::Video> {
         if bytes.starts_with(&[0xff, 0xd8, 0xff]) {
             let (jpeg, mut picture) = (self.jpeg.as_mut()?, frame::Video::empty());
             jpeg.send_packet(&Packet::copy(bytes)).ok()?;
             return jpeg.receive_frame(&mut picture).ok().map(|()| picture);
         }
-        // Rows may be padded, and the buffer may end in a spare page.
-        let packed = bytes.len() >= 2 * size.area() && (!labelled_nv12 || bytes.len() == 2 * size.area());
+        // Rows may be padded, and nokhwa gives the whole buffer, which may be longer than the frame.
+        let packed =
+            bytes.len() >= 2 * size.area() && (!labelled_nv12 || (stride.is_none() && bytes.len() == 2 * size.area()));
         let (pixel, width, rows) = if packed {
             (Pixel::YUYV422, 2 * size.width, vec![size.height])
         } else {
             (Pixel::NV12, size.width, vec![size.height, size.height.div_ceil(2)])
         };
         let count: usize = rows.iter().sum();
-        let stride = if bytes.len().is_multiple_of(count) { bytes.len() / count } else { width };
+        let even = if bytes.len().is_multiple_of(count) { bytes.len() / count } else { width };
+        let stride = stride.filter(|_| packed != labelled_nv12).map_or(even, |stride| stride.max(width));
         if stride < width || bytes.len() < stride * count {
             return None;
         }

@@ -50,15 +50,17 @@ pub(super) fn modes(index: u32) -> Result<Vec<Mode>> {
 }
 
 /// Sets the mode, and locks the focus if the camera allows, since refocusing changes the focal length.
-pub(super) fn prepare(index: u32, mode: Mode) -> Result<Device> {
+/// Gives the bytes to a row too.
+pub(super) fn prepare(index: u32, mode: Mode) -> Result<(Device, usize)> {
     let device = Device::new(index as usize)?;
-    device.set_format(&v4l::Format::new(mode.size.width as u32, mode.size.height as u32, fourcc(mode.format)))?;
+    let format =
+        device.set_format(&v4l::Format::new(mode.size.width as u32, mode.size.height as u32, fourcc(mode.format)))?;
     // A camera with one rate may refuse to be told it.
     device.set_params(&v4l::video::capture::Parameters::new(v4l::Fraction::new(mode.interval.0, mode.interval.1))).ok();
     device
         .set_control(v4l::Control { id: v4l::v4l_sys::V4L2_CID_FOCUS_AUTO, value: v4l::control::Value::Boolean(false) })
         .ok();
-    Ok(device)
+    Ok((device, format.stride as usize))
 }
 
 /// Captures without nokhwa.
