@@ -13,6 +13,11 @@ struct Moments {
     @location(1) odd: vec4f,
 }
 
+// Keeps the linear term steady where the samples lie close together.
+const RIDGE = 0.15;
+// Undoes the ridge's pull on the curvature. 0.91 is the variance of the cut-off Gaussian along an edge.
+const UNBIAS = 1.0 + RIDGE / 0.91;
+
 fn taps() -> f32 {
     return floor(2.5 * params.sigma);
 }
@@ -50,7 +55,7 @@ fn solve(pixel: Pixel) -> @location(0) vec4f {
     // About the samples' centroid and in units of their spread, Q is the identity and Equation 11 an ordinary one.
     let trace = max(tensor.x + tensor.z, 1e-9);
     let centroid = spread.xy / trace;
-    let scale = inverseSqrt(max(spread.z / trace - dot(centroid, centroid), 0.0) + 0.15);
+    let scale = inverseSqrt(max(spread.z / trace - dot(centroid, centroid), 0.0) + RIDGE);
     let moved = mat2x2f(tensor.xy, tensor.yz) * centroid;
     let side = (first - moved) * scale;
     let corner = (second - 2.0 * dot(first, centroid) + dot(moved, centroid)) * scale * scale;
@@ -65,5 +70,5 @@ fn solve(pixel: Pixel) -> @location(0) vec4f {
     let l = u.z * scale;
     let here = u.xy - l * centroid;
     let normal = unit(here);
-    return vec4f(-normal.y, normal.x, clamp(l / params.sigma / max(length(here), 1e-4), -1.0, 1.0), saturate(2.0 * dot(u, a * u) - 1.0));
+    return vec4f(-normal.y, normal.x, clamp(UNBIAS * l / params.sigma / max(length(here), 1e-4), -1.0, 1.0), saturate(2.0 * dot(u, a * u) - 1.0));
 }

@@ -8,16 +8,21 @@ struct Params {
     darkening: f32,
 }
 
+// A brush that is not symmetric would shift every edge.
+fn either_side(at: vec2f, arm: vec2f) -> vec4f {
+    return max(params.sign * texel(in0, at + round(arm)), params.sign * texel(in0, at - round(arm)));
+}
+
 // The lightest or the darkest colour under a round brush.
 @fragment
 fn morph(pixel: Pixel) -> @location(0) vec4f {
     let radius = params.size * strength(pixel.at.xy);
     var most = params.sign * texel(in0, pixel.at.xy);
     var arm = vec2f(1.0, 0.0);
-    for (var tap = 0; tap < 12; tap++) {
-        most = max(most, params.sign * texel(in0, pixel.at.xy + arm * radius));
+    for (var tap = 0; tap < 6; tap++) {
+        most = max(most, either_side(pixel.at.xy, arm * radius));
         if tap % 2 == 0 {
-            most = max(most, params.sign * texel(in0, pixel.at.xy + arm * 0.5 * radius));
+            most = max(most, either_side(pixel.at.xy, arm * 0.5 * radius));
         }
         arm = mat2x2f(0.866, 0.5, -0.5, 0.866) * arm;
     }

@@ -50,7 +50,8 @@ impl Gpu {
         })?;
         let descriptor = wgpu::DeviceDescriptor {
             required_limits: adapter.limits(),
-            memory_hints: wgpu::MemoryHints::MemoryUsage,
+            // In small blocks, so that what is freed goes back to the system.
+            memory_hints: wgpu::MemoryHints::Manual { suballocated_device_memory_block_size: 2 << 20..2 << 20 },
             ..Default::default()
         };
         let (device, queue) = pollster::block_on(adapter.request_device(&descriptor)).map_err(|error| {
@@ -83,9 +84,15 @@ impl Gpu {
         format!("{} ({kind}, {:?}, {})", info.name, info.backend, info.driver_info)
     }
 
-    /// Frees the textures that wait to be used again.
+    /// Frees the textures that wait to be used again, and the heap that the shader compiler has left behind.
     pub(crate) fn trim(&self) {
         locked(&self.0.spare).clear();
+        self.0.device.poll(wgpu::PollType::Poll).ok();
+        #[cfg(all(target_os = "linux", target_env = "gnu"))]
+        // SAFETY: the call takes no pointers, and touches only memory that is free.
+        unsafe {
+            libc::malloc_trim(0);
+        }
     }
 
     /// Waits for all work so far, and reports any failure in it.

@@ -41,6 +41,8 @@ pub(crate) struct Compositor {
     pub builder: Option<Builder>,
     context: Option<Context>,
     drawn: Arc<Drawn>,
+    /// The device, until the first build has compiled its passes and it has been trimmed.
+    untrimmed: Option<Gpu>,
 }
 
 impl Compositor {
@@ -67,7 +69,7 @@ impl Compositor {
             drawn.top = annotate::on_top(&view, &settings.annotate, &busy)
                 .and_then(|sheet| Overlay::of_drawing(format, sheet.data().as_chunks().0, clear));
         }
-        Ok(Self { format, builder, context, drawn: Arc::new(drawn) })
+        Ok(Self { format, builder, context, drawn: Arc::new(drawn), untrimmed: Some(gpu.clone()) })
     }
 
     fn built(&self) -> impl Iterator<Item = &Overlay> {
@@ -95,6 +97,7 @@ impl Compositor {
         if let Some(context) = &mut self.context {
             changed |= context.build(plate, whole)?;
         }
+        self.untrimmed.take().iter().for_each(Gpu::trim);
         Ok(changed.then(|| Stack { built: self.built().cloned().collect(), drawn: self.drawn.clone() }))
     }
 }

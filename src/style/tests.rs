@@ -165,7 +165,7 @@ fn kuwahara_and_simplify_remove_grain_and_keep_a_step() {
 #[test]
 fn a_kerb_outlives_a_crack_and_a_crack_outlives_grain() {
     let studio = Studio::new(Flow::Tensor);
-    let street = studio.pattern(0.04, |at| if at.x == -30.0 { 0.3 } else { 0.45 + 0.25 * f32::from(at.x > 25.0) });
+    let street = studio.pattern(0.04, |at| if at.x == -30.0 { 0.1 } else { 0.45 + 0.25 * f32::from(at.x > 25.0) });
     let lifetime = Image::of(&crate::filter::lifetime(&studio.1.canvas, &street, crate::filter::LUMA, 1.0));
     let [grain, crack, kerb] = [0.0, -30.0, 25.0].map(|x| lifetime.mean(|at| at.x == x, |_, own| own[0]));
     assert!(grain < 0.05 && (0.1..0.6).contains(&crack) && kerb > 0.95, "{grain} {crack} {kerb}");

@@ -70,7 +70,7 @@ fn something_that_leaves_leaves_no_ghost() {
 #[test]
 fn someone_who_waits_stays_in_front_for_over_a_minute_and_a_parked_car_joins_the_plate() {
     let waits = walker(RED, &[[2.0, -7.0, 8.0], [5.0, -2.0, 8.0], [75.0, -2.0, 8.0]]);
-    let parks = Actor { car: true, color: RED, route: vec![[2.0, 8.0, 30.0], [5.0, 1.0, 11.0], [75.0, 1.0, 11.0]] };
+    let parks = Actor { car: true, color: RED, route: vec![[2.0, 8.0, 30.0], [5.0, 1.0, 10.0], [75.0, 1.0, 10.0]] };
     let trial = Trial::new(&Street { fps: 4.0, ..street(72.0, &[waits, parks]) }, LOSSLESS, "");
     trial.scores(270..288, 0.95);
     trial.lab.ok("render scene.toml in.mkv --set motion.park_after=10 --end 30 --lossless -o out.mkv");
