@@ -43,8 +43,8 @@ fn creased(own: vec4f, other: vec4f) -> bool {
 
 @fragment
 fn resolve(pixel: Pixel) -> Layers {
-    let first = (floor(pixel.at.xy) - params.origin) * params.samples + 0.5;
-    let count = i32(params.samples);
+    let first = (floor(pixel.at.xy) - params.origin) * params.samples + 0.5 * min(params.samples, 1.0);
+    let count = i32(ceil(params.samples));
     var color = vec3f(0.0);
     var ink = 0.0;
     var focus = vec4f(0.0);

@@ -11,13 +11,9 @@ use glam::{DMat4, DVec2, DVec3};
 const SURFACE: Shader = shader!("cutaway/soil", "cutaway/surface");
 const RESOLVE: Shader = shader!("cutaway/resolve");
 
-/// The side of a block in samples, which bounds the memory whatever the picture's size.
-const BLOCK: usize = 768;
-const SHADOW_MAP: Size = Size::new(1024, 1024);
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Quality {
-    /// One sample a pixel, for feedback while something is dragged.
+    /// One sample for four pixels, for feedback while something is dragged.
     Coarse,
     Full,
 }
@@ -164,12 +160,12 @@ pub(super) fn draw(
         textured: 0.0,
         all_open: f32::from(batches.opening.is_none()),
     };
-    let samples = match quality {
-        Quality::Coarse => 1,
-        Quality::Full if size.scale() <= 1.0 => 3,
-        Quality::Full => 2,
+    let (samples, block, shadow_side) = match quality {
+        Quality::Coarse => (0.5, 512, 256),
+        Quality::Full => (if size.scale() <= 1.0 { 3.0 } else { 2.0 }, 768, 1024),
     };
-    let painter = Painter { gpu, batches: &batches, shadows: shadow_maps(gpu, &batches, &params), params, samples };
+    let shadows = shadow_maps(gpu, &batches, &params, Size::new(shadow_side, shadow_side));
+    let painter = Painter { gpu, batches: &batches, shadows, params, samples, block };
     let layers = Layers {
         region,
         shading: gpu.texture(region.size(), Texels::Bytes),
@@ -177,20 +173,18 @@ pub(super) fn draw(
     };
     gpu.draw(&[&layers.shading, &layers.focus], true, &[]);
     painter.paint(&layers, &extents)?;
-    drop(painter);
-    gpu.trim();
     Ok(Some(layers))
 }
 
 /// The height of the first thing that the sun meets, and the same for light from straight above.
-fn shadow_maps(gpu: &Gpu, batches: &Batches, params: &SurfaceParams) -> [Texture; 2] {
+fn shadow_maps(gpu: &Gpu, batches: &Batches, params: &SurfaceParams, size: Size) -> [Texture; 2] {
     let sky = SurfaceParams { sun_space: params.sky_space, ..*params };
     [(params, Some(&batches.cut)), (&sky, None)].map(|(params, walls)| {
         let objects = batches.objects.iter().map(|batch| surface(("from_light", "object_height"), batch, params, &[]));
         let draws: Vec<Draw> =
             objects.chain(walls.map(|batch| surface(("from_light", "wall_height"), batch, params, &[]))).collect();
-        let map = gpu.texture(SHADOW_MAP, Texels::Halves);
-        gpu.draw(&[&map, &gpu.texture(SHADOW_MAP, Texels::Depth)], true, &draws);
+        let map = gpu.texture(size, Texels::Halves);
+        gpu.draw(&[&map, &gpu.texture(size, Texels::Depth)], true, &draws);
         map
     })
 }
@@ -201,18 +195,19 @@ struct Painter<'a> {
     shadows: [Texture; 2],
     params: SurfaceParams,
     /// Samples along each side of a pixel.
-    samples: usize,
+    samples: f32,
+    /// The side of a block in samples, which bounds the memory whatever the picture's size.
+    block: usize,
 }
 
 impl Painter<'_> {
     fn paint(&self, layers: &Layers, extents: &[Rect]) -> Result<()> {
         let region = layers.region;
-        let line = ((if self.params.toon > 0.0 { 1.0 } else { 0.7 }) * self.params.scale * self.samples as f32)
-            .round()
-            .max(1.0);
+        let line =
+            ((if self.params.toon > 0.0 { 1.0 } else { 0.7 }) * self.params.scale * self.samples).round().max(1.0);
         // Lines look at their neighbours, so each block is drawn with an apron.
-        let apron = (line as usize).div_ceil(self.samples) + 1;
-        let side = BLOCK / self.samples - 2 * apron;
+        let apron = (line / self.samples).ceil() as usize + 1;
+        let side = (self.block as f32 / self.samples) as usize - 2 * apron;
         let blocks = region.size().reduced(side);
         for (row, column) in (0..blocks.height).flat_map(|row| (0..blocks.width).map(move |column| (row, column))) {
             let block = Rect::block(column, row, side, region.size());
@@ -229,7 +224,7 @@ impl Painter<'_> {
             }
             let drawn = self.draw_block(&SurfaceParams { window: [left, top, span, span], ..self.params });
             let origin = [block.left, block.top].map(|edge| edge as f32 - apron as f32);
-            let params = [origin[0], origin[1], self.samples as f32, line, self.params.toon, self.params.all_open];
+            let params = [origin[0], origin[1], self.samples, line, self.params.toon, self.params.all_open];
             let canvas = Canvas::new(self.gpu, region.size(), &[block]);
             self.gpu.draw(
                 &[&layers.shading, &layers.focus],
@@ -243,7 +238,7 @@ impl Painter<'_> {
     /// Colour and shape of what is seen outright, then the same of the ghosts.
     fn draw_block(&self, params: &SurfaceParams) -> [Texture; 4] {
         let (gpu, batches) = (self.gpu, self.batches);
-        let target = |texels: Texels| gpu.texture(Size::new(BLOCK, BLOCK), texels);
+        let target = |texels: Texels| gpu.texture(Size::new(self.block, self.block), texels);
         let (opening, depth) = (target(Texels::Byte), target(Texels::Depth));
         let open: Vec<Draw> =
             batches.opening.iter().map(|batch| surface(("from_camera", "open"), batch, params, &[])).collect();

@@ -26,6 +26,7 @@ struct Shared {
     bindings: pass::Bindings,
     pipelines: Mutex<HashMap<pass::Key, wgpu::RenderPipeline>>,
     spare: Mutex<Vec<(wgpu::Texture, wgpu::TextureView)>>,
+    trimmed: OnceLock<()>,
     /// The first thing that went wrong. wgpu reports through callbacks; the next read-back returns it.
     failure: Arc<OnceLock<String>>,
 }
@@ -62,8 +63,9 @@ impl Gpu {
         device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| drop(on_error.set(error.to_string()))));
         device.set_device_lost_callback(move |_, _| drop(on_loss.set("it was lost".into())));
         let bindings = pass::Bindings::new(&device);
-        let (pipelines, spare) = (Mutex::default(), Mutex::default());
-        Ok(Self(Arc::new(Shared { device, queue, adapter: adapter.get_info(), bindings, pipelines, spare, failure })))
+        let (adapter, pipelines, spare, trimmed) =
+            (adapter.get_info(), Mutex::default(), Mutex::default(), OnceLock::new());
+        Ok(Self(Arc::new(Shared { device, queue, adapter, bindings, pipelines, spare, trimmed, failure })))
     }
 
     /// The same, for work that must not hold up a live picture. On Linux this thread and the software driver's,
@@ -84,8 +86,11 @@ impl Gpu {
         format!("{} ({kind}, {:?}, {})", info.name, info.backend, info.driver_info)
     }
 
-    /// Frees the textures that wait to be used again, and the heap that the shader compiler has left behind.
-    pub(crate) fn trim(&self) {
+    /// Frees what start-up has left behind: spare textures, and the shader compiler's heap. Later calls do nothing.
+    pub(crate) fn trim_once(&self) {
+        if self.0.trimmed.set(()).is_err() {
+            return;
+        }
         locked(&self.0.spare).clear();
         self.0.device.poll(wgpu::PollType::Poll).ok();
         #[cfg(all(target_os = "linux", target_env = "gnu"))]

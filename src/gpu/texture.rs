@@ -5,6 +5,9 @@ use crate::Result;
 use crate::picture::{Plane, Rect, Size};
 use bytemuck::Pod;
 
+/// The most pixels kept for reuse. Each edit of a scene brings textures of new sizes, so the oldest must go.
+const SPARE_PIXELS: usize = 24_000_000;
+
 /// What a texture holds per pixel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Texels {
@@ -48,7 +51,7 @@ impl Gpu {
     pub(crate) fn texture(&self, size: Size, texels: Texels) -> Texture {
         let mut spare = locked(&self.0.spare);
         let found = spare.iter().rposition(|(raw, _)| raw.size() == extent(size) && raw.format() == texels.format());
-        let (raw, view) = found.map(|index| spare.swap_remove(index)).unwrap_or_else(|| {
+        let (raw, view) = found.map(|index| spare.remove(index)).unwrap_or_else(|| {
             use wgpu::TextureUsages as Usage;
             let copies = if texels == Texels::Depth { Usage::empty() } else { Usage::COPY_SRC | Usage::COPY_DST };
             let raw = self.0.device.create_texture(&wgpu::TextureDescriptor {
@@ -155,6 +158,10 @@ impl Texture {
 
 impl Drop for Texture {
     fn drop(&mut self) {
-        locked(&self.gpu.0.spare).push((self.raw.clone(), self.view.clone()));
+        let mut spare = locked(&self.gpu.0.spare);
+        spare.push((self.raw.clone(), self.view.clone()));
+        while spare.iter().map(|(raw, _)| raw.width() as usize * raw.height() as usize).sum::<usize>() > SPARE_PIXELS {
+            spare.remove(0);
+        }
     }
 }

@@ -41,8 +41,7 @@ pub(crate) struct Compositor {
     pub builder: Option<Builder>,
     context: Option<Context>,
     drawn: Arc<Drawn>,
-    /// The device, until the first build has compiled its passes and it has been trimmed.
-    untrimmed: Option<Gpu>,
+    gpu: Gpu,
 }
 
 impl Compositor {
@@ -69,7 +68,7 @@ impl Compositor {
             drawn.top = annotate::on_top(&view, &settings.annotate, &busy)
                 .and_then(|sheet| Overlay::of_drawing(format, sheet.data().as_chunks().0, clear));
         }
-        Ok(Self { format, builder, context, drawn: Arc::new(drawn), untrimmed: Some(gpu.clone()) })
+        Ok(Self { format, builder, context, drawn: Arc::new(drawn), gpu: gpu.clone() })
     }
 
     fn built(&self) -> impl Iterator<Item = &Overlay> {
@@ -97,7 +96,7 @@ impl Compositor {
         if let Some(context) = &mut self.context {
             changed |= context.build(plate, whole)?;
         }
-        self.untrimmed.take().iter().for_each(Gpu::trim);
+        self.gpu.trim_once();
         Ok(changed.then(|| Stack { built: self.built().cloned().collect(), drawn: self.drawn.clone() }))
     }
 }
