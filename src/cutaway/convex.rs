@@ -21,6 +21,11 @@ impl HalfSpace {
         self.normal.dot(point) - self.offset
     }
 
+    /// Whether a point lies on its plane.
+    fn holds(&self, point: DVec3) -> bool {
+        self.distance(point).abs() < 1e-5
+    }
+
     /// The stretch of the segment from `a` to `b`, as fractions, that is within `slack` of all of `sides`.
     pub fn span(sides: &[Self], a: DVec3, b: DVec3, slack: f64) -> Option<(f64, f64)> {
         let (mut from, mut to) = (0.0_f64, 1.0_f64);
@@ -139,18 +144,19 @@ impl Pit {
             for (a, b) in edges(ring) {
                 let planes = other
                     .iter()
-                    .filter_map(|&c| Some(HalfSpace::through(a, (b - a).cross(c - a).try_normalize()? * sign)));
+                    .filter_map(|&c| Some((c, HalfSpace::through(a, (b - a).cross(c - a).try_normalize()? * sign))));
                 let mut walls =
-                    planes.filter(|side| floor.iter().chain(&rim).all(|&point| side.distance(point) < 1e-6));
-                let known = |wall: &HalfSpace| sides.iter().any(|side| side.normal.dot(wall.normal) > 1.0 - 1e-9);
-                if let Some(wall) = walls.next().filter(|wall| !known(wall)) {
+                    planes.filter(|(_, side)| floor.iter().chain(&rim).all(|&point| side.distance(point) < 1e-6));
+                // By its corners and not by its normal: the halves of a slightly twisted wall are two faces.
+                let known = |c: DVec3| sides.iter().any(|side| [a, b, c].iter().all(|&point| side.holds(point)));
+                if let Some((_, wall)) = walls.next().filter(|(c, _)| !known(*c)) {
                     sides.push(wall);
                 }
             }
         }
         let face = |side: &HalfSpace| {
             let mut corners: Vec<DVec3> =
-                floor.iter().chain(&rim).copied().filter(|&point| side.distance(point).abs() < 1e-5).collect();
+                floor.iter().chain(&rim).copied().filter(|&point| side.holds(point)).collect();
             let middle = corners.iter().sum::<DVec3>() / corners.len() as f64;
             let (u, v) = side.normal.any_orthonormal_pair();
             let angle = |point: &DVec3| (*point - middle).dot(v).atan2((*point - middle).dot(u));
@@ -166,7 +172,7 @@ impl Pit {
     fn subtract(&self, polygon: Vec<DVec3>, normal: DVec3, wins: bool, lap: f64) -> Vec<Vec<DVec3>> {
         let (mut inside, mut cuts) = (polygon.clone(), Vec::new());
         for (side, _) in &self.faces {
-            let coincident = polygon.iter().all(|&point| side.distance(point).abs() < 1e-5);
+            let coincident = polygon.iter().all(|&point| side.holds(point));
             if coincident && wins && side.normal.dot(normal) > 0.0 {
                 return vec![polygon];
             }
@@ -217,6 +223,20 @@ mod tests {
     fn rectangle(center: DVec2, half: DVec2, angle: f64, z: f64) -> Vec<DVec3> {
         let corners = [(1.0, 1.0), (-1.0, 1.0), (-1.0, -1.0), (1.0, -1.0)];
         corners.map(|corner| (center + DVec2::from_angle(angle).rotate(half * DVec2::from(corner))).extend(z)).to_vec()
+    }
+
+    /// Seen from above, the faces of a pit add up to its opening.
+    #[test]
+    fn a_pit_with_a_slight_fall_has_all_its_walls() {
+        let area = |ring: &[DVec3]| fan(ring).map(|[a, b, c]| (b - a).cross(c - a).z.abs()).sum::<f64>();
+        for fall in (0..60).map(|step| 0.1 * 0.8_f64.powi(step)) {
+            let floor = rectangle(DVec2::ZERO, DVec2::new(2.0, 0.4), 0.0, -2.0);
+            let floor: Vec<_> = floor.iter().map(|point| *point + DVec3::Z * fall * point.x).collect();
+            let rim = floor.iter().map(|point| (*point - point.signum() * 0.25 * point.z).with_z(0.0)).collect();
+            let pit = Pit::new(floor, rim).unwrap();
+            let covered: f64 = pit.faces.iter().map(|(_, face)| area(face)).sum();
+            assert!((covered / area(&pit.rim) - 1.0).abs() < 1e-3, "{covered} at a fall of {fall}");
+        }
     }
 
     /// Seen from above, the surface must cover each point once, at the depth of the deepest trapezoid there.
