@@ -1,6 +1,7 @@
 // In front of every shader. Each declares its own `Params`; the inputs are named in its comments.
 
-@group(0) @binding(0) var<uniform> params: Params;
+// Not a uniform: with one, Mesa 22's software driver compiles a looping shader again at every draw, and leaks it.
+@group(0) @binding(0) var<storage, read> params: Params;
 @group(0) @binding(1) var clamped: sampler;
 @group(0) @binding(2) var repeated: sampler;
 @group(0) @binding(3) var in0: texture_2d<f32>;

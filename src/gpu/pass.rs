@@ -73,7 +73,7 @@ impl Bindings {
             visibility: if binding == 0 { wgpu::ShaderStages::VERTEX_FRAGMENT } else { wgpu::ShaderStages::FRAGMENT },
             ty: match binding {
                 0 => wgpu::BindingType::Buffer {
-                    ty: wgpu::BufferBindingType::Uniform,
+                    ty: wgpu::BufferBindingType::Storage { read_only: true },
                     has_dynamic_offset: false,
                     min_binding_size: None,
                 },
@@ -177,7 +177,7 @@ impl Gpu {
         let bindings = &self.0.bindings;
         let mut params = [0.0; PARAMS];
         params[..draw.params.len()].copy_from_slice(draw.params);
-        let params = self.buffer(&params, wgpu::BufferUsages::UNIFORM);
+        let params = self.buffer(&params, wgpu::BufferUsages::STORAGE);
         let inputs = (0..INPUTS as usize - 1).map(|index| draw.inputs.get(index).copied()).chain([draw.last]);
         let views = inputs.map(|input| input.map_or(&bindings.blank, |input| &input.view));
         let resources = std::iter::once(params.as_entire_binding())

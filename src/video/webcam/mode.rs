@@ -86,6 +86,7 @@ impl Wish {
                 (30.0 - mode.fps()).max(0.0).round() as u32,
                 size,
                 mode.fps().round() as u32,
+                self.fps.is_some_and(|fps| (fps - mode.fps()).abs() > 0.015),
                 mode.interval.0,
                 format,
             )
