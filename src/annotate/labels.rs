@@ -106,14 +106,7 @@ fn of_pipe(sheet: &Sheet, view: &View, pipe: &Pipe, conflict: Option<&Conflict>,
     let anchor =
         |(point, pixel): (DVec3, DVec2), cost: f64| (pixel, details(pipe, view.site.ground.depth(point), units), cost);
     // A leader is clearest where no other pipe is near, and away from the ends.
-    let crowded = |point: DVec3| {
-        view.site
-            .pipes
-            .iter()
-            .filter(|other| other.segments().any(|(a, b)| crate::geo::segment_distance(point, a, b) < 0.9))
-            .count()
-            > 1
-    };
+    let crowded = |point: DVec3| view.site.pipes.iter().filter(|other| other.distance(point) < 0.9).count() > 1;
     let elsewhere = along.iter().enumerate().step_by(along.len().div_ceil(24)).map(|(index, &place)| {
         let off_middle = (index as f64 / along.len() as f64 - 0.5).abs();
         anchor(place, off_middle + f64::from(crowded(place.0)) + if view.kind == Kind::Tunnel { 0.0 } else { 3.0 })
@@ -131,13 +124,7 @@ fn all(sheet: &Sheet, view: &View, units: Units) -> Vec<Label> {
     let (site, eye) = (&view.site, view.camera.pose().position);
     let conflicts = site.conflicts();
     let conflict = |index: usize| conflicts.iter().find(|conflict| conflict.index == index);
-    let distance = |index: &usize| {
-        let nearest = site.pipes[*index]
-            .segments()
-            .map(|(a, b)| crate::geo::segment_distance(eye, a, b))
-            .fold(f64::MAX, f64::min);
-        (conflict(*index).is_none(), (nearest * 100.0) as u64)
-    };
+    let distance = |index: &usize| (conflict(*index).is_none(), (site.pipes[*index].distance(eye) * 100.0) as u64);
     let mut near: Vec<usize> = (0..site.pipes.len()).collect();
     near.sort_by_cached_key(distance);
     let mut labels: Vec<Label> = near

@@ -22,13 +22,7 @@ pub(super) fn draw(sheet: &mut Sheet, board: &mut Board, view: &View, settings: 
             && seen.clone().any(|pipe| pipe.accuracy.is_some_and(|own| own.tolerance(1.0).down.is_some() == bounded))
     };
     let signs = [
-        (
-            seen.clone().any(|pipe| pipe.assumed_size || pipe.assumed_depth),
-            "Assumed size or depth",
-            Ink(WHITE, 0.8),
-            5.0,
-            Some([3.0, 2.0]),
-        ),
+        (seen.clone().any(|pipe| pipe.is_assumed()), "Assumed size or depth", Ink(WHITE, 0.8), 5.0, Some([3.0, 2.0])),
         (has_band(true), "Tolerance", Ink(WHITE, 0.3), 8.0, None),
         (has_band(false), "No stated bound", Ink(WHITE, 0.7), 1.0, Some([4.0, 2.5])),
         (!view.site.digs.is_empty(), "Planned dig", Ink(WHITE, 1.0), 1.8, Some([6.0, 3.0])),

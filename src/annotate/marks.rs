@@ -3,7 +3,7 @@
 use super::sheet::{ALARM, DARK, Ink, Sheet, WHITE};
 use super::trace;
 use crate::cutaway::{View, sampled};
-use crate::site::Pipe;
+
 use glam::{DVec2, DVec3};
 
 /// Metres that a band is drawn wide where a quality level sets no bound.
@@ -69,17 +69,14 @@ fn sleeve(view: &View, line: &[DVec3], half: impl Fn(DVec3) -> DVec2) -> Vec<[Ve
     sampled(view.camera, line, 24.0).into_iter().map(sides).collect()
 }
 
-fn half_size(pipe: &Pipe) -> DVec2 {
-    DVec2::new(pipe.profile.width, pipe.profile.height) / 2.0
-}
-
 /// A tint as far as each pipe may lie from where it is drawn. Its border is dashed where that has no bound.
 pub(super) fn bands(sheet: &mut Sheet, view: &View) {
     for (pipe, accuracy) in view.site.pipes.iter().filter_map(|pipe| Some((pipe, pipe.accuracy?))) {
         let half = |point: DVec3| {
             let depth = view.site.ground.depth(point).max(0.0);
             let tolerance = accuracy.tolerance(depth);
-            half_size(pipe) + DVec2::new(tolerance.across.unwrap_or(UNBOUNDED), tolerance.down.unwrap_or(0.5 * depth))
+            pipe.profile.half()
+                + DVec2::new(tolerance.across.unwrap_or(UNBOUNDED), tolerance.down.unwrap_or(0.5 * depth))
         };
         let dash = accuracy.tolerance(1.0).down.is_none().then_some([5.0, 4.0]);
         for [left, right] in sleeve(view, &pipe.path, half) {
@@ -94,7 +91,7 @@ pub(super) fn digs(sheet: &mut Sheet, view: &View) {
     let ground = &view.site.ground;
     for conflict in view.site.conflicts() {
         let pipe = &view.site.pipes[conflict.index];
-        let half = |point: DVec3| half_size(pipe) + 2.5 * sheet.scale * view.camera.pixel_span(point);
+        let half = |point: DVec3| pipe.profile.half() + 2.5 * sheet.scale * view.camera.pixel_span(point);
         let sleeves: Vec<_> = conflict.stretches.iter().flat_map(|stretch| sleeve(view, stretch, half)).collect();
         for [left, right] in sleeves {
             let outline: Vec<DVec2> = left.iter().chain(right.iter().rev()).chain(left.first()).copied().collect();

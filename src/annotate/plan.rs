@@ -71,7 +71,7 @@ pub(crate) fn plan(site: &Site, camera: Option<&Camera>, cutaway: &CutawaySettin
         sheet.lines(&lines, Ink(ALARM, 0.6), 6.0, None);
     }
     for pipe in &site.pipes {
-        let dash = (pipe.assumed_size || pipe.assumed_depth).then_some([4.0, 2.0]);
+        let dash = pipe.is_assumed().then_some([4.0, 2.0]);
         let line: Vec<DVec2> = pipe.path.iter().map(|point| pixel(point.truncate())).collect();
         sheet.lines(&[line], Ink(pipe.color, 1.0), (pipe.profile.width * zoom / sheet.scale).clamp(1.1, 8.0), dash);
     }

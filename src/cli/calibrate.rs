@@ -82,7 +82,7 @@ fn describe(fit: &Fit) {
         ));
     }
     let (pose, lens) = (fit.camera.pose(), fit.camera.lens());
-    let height = pose.position.z - fit.ground().height(pose.position.truncate());
+    let height = fit.height();
     console::print(format_args!(
         "Camera: height {height:.2} m, heading {:.1}°, tilt {:.1}°, roll {:.1}°",
         pose.heading, pose.tilt, pose.roll

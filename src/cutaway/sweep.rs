@@ -47,11 +47,7 @@ pub(super) fn network(pipes: &[Pipe], camera: &Camera) -> Vec<Triangle> {
 
 /// How pipe number `index` ends at a point.
 pub(super) fn end_at(point: DVec3, index: usize, pipes: &[Pipe]) -> End {
-    let meets = |other: &Pipe| {
-        other
-            .segments()
-            .any(|(a, b)| segment_distance(point, a, b) < (other.diameter() + pipes[index].diameter()) / 2.0)
-    };
+    let meets = |other: &Pipe| other.distance(point) < (other.diameter() + pipes[index].diameter()) / 2.0;
     if pipes.iter().enumerate().any(|(number, other)| number != index && meets(other)) {
         End::Joined
     } else {
@@ -137,7 +133,7 @@ fn rings(pipe: &Pipe, line: &[DVec3], camera: &Camera) -> Vec<Ring> {
             normal: DVec2::X,
             color: pipe.color.linear(),
             along: rings.last().map_or(0.0, seen),
-            assumed: pipe.assumed_size || pipe.assumed_depth,
+            assumed: pipe.is_assumed(),
         });
     };
     let mut incoming: Option<DVec3> = None;

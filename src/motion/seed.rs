@@ -17,11 +17,11 @@ pub(super) fn median(planes: &[&Plane<u8>]) -> Plane<u8> {
     let mut middle = planes[0].clone();
     let mut sorted = vec![[0_u8; 32]; planes.len() / 2 + 1];
     simd! {
-        for (run, out) in middle.all_mut().as_chunks_mut::<32>().0.iter_mut().enumerate() {
+        for (run, out) in middle.runs_mut().iter_mut().enumerate() {
             // An insertion sort of the lower half, on 32 samples at once.
             sorted.fill([255; 32]);
             for plane in planes {
-                let mut next = plane.all().as_chunks::<32>().0[run];
+                let mut next = plane.runs()[run];
                 for slot in &mut sorted {
                     for lane in 0..32 {
                         (slot[lane], next[lane]) = (slot[lane].min(next[lane]), slot[lane].max(next[lane]));

@@ -3,7 +3,7 @@
 use super::Scene;
 use crate::camera::Camera;
 use crate::cutaway::{Kind, View};
-use crate::geo::{Unit, segment_distance};
+use crate::geo::Unit;
 use crate::site::Pipe;
 use glam::{DVec2, DVec3};
 
@@ -30,14 +30,13 @@ impl Scene {
 
     fn out_of_view(&self, view: &View) -> Option<String> {
         let eye = view.camera.pose().position;
-        let distance = |pipe: &Pipe| pipe.segments().map(|(a, b)| segment_distance(eye, a, b)).fold(f64::MAX, f64::min);
         let nearest = self
             .site
             .pipes
             .iter()
-            .min_by(|a, b| distance(a).total_cmp(&distance(b)))
+            .min_by(|a, b| a.distance(eye).total_cmp(&b.distance(eye)))
             .filter(|_| !view.sees_any(&self.site))?;
-        let (metres, range) = (distance(nearest), self.settings.cutaway.range(view.camera, &self.site.ground));
+        let (metres, range) = (nearest.distance(eye), self.settings.cutaway.range(view.camera, &self.site.ground));
         // Each usual mistake is tried on the map's own coordinates.
         let origin =
             if self.frame.crs.is_geographic() { DVec2::ZERO } else { self.frame.origin * self.frame.crs.unit().0 };

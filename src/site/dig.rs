@@ -127,7 +127,7 @@ impl Site {
     fn gap(&self, dig: &Dig, pipe: &Pipe, point: DVec3) -> Option<f64> {
         let depth = self.ground.depth(point);
         let away = DVec2::new(polygon_distance(point.truncate(), &dig.polygon), (depth - dig.depth).max(0.0));
-        let half = DVec2::new(pipe.profile.width, pipe.profile.height) / 2.0;
+        let half = pipe.profile.half();
         let gap = |away: DVec2| match pipe.profile.shape {
             super::Shape::Round | super::Shape::Egg => {
                 (away.length() - (half * away.normalize_or_zero()).length()).max(0.0)

@@ -1,7 +1,7 @@
 //! A pipe, and the `[[pipe]]` table that describes one.
 
 use super::{Accuracy, Ground, Palette, Utility};
-use crate::geo::Length;
+use crate::geo::{Length, segment_distance};
 use crate::picture::Color;
 use crate::text::Fault;
 use crate::text::range::{coordinates, within};
@@ -38,9 +38,14 @@ impl Profile {
         Some(Self { shape, width: width.unwrap_or(height / ratio), height })
     }
 
+    /// From the centreline to the side, and to the top.
+    pub(crate) fn half(&self) -> DVec2 {
+        DVec2::new(self.width, self.height) / 2.0
+    }
+
     /// The outline, anticlockwise round the centreline with y up, as points with their outward normals.
     pub(crate) fn outline(&self, sides: usize) -> Vec<(DVec2, DVec2)> {
-        let half = DVec2::new(self.width, self.height) / 2.0;
+        let half = self.half();
         let straight = |corners: &[(f64, f64)]| {
             let side = |(a, b): ((f64, f64), (f64, f64))| {
                 let (a, b) = (DVec2::from(a) * half, DVec2::from(b) * half);
@@ -97,6 +102,15 @@ impl Pipe {
     /// The larger of its width and its height.
     pub(crate) fn diameter(&self) -> f64 {
         self.profile.width.max(self.profile.height)
+    }
+
+    pub(crate) fn is_assumed(&self) -> bool {
+        self.assumed_size || self.assumed_depth
+    }
+
+    /// From a point to the centreline.
+    pub(crate) fn distance(&self, point: DVec3) -> f64 {
+        self.segments().map(|(a, b)| segment_distance(point, a, b)).fold(f64::MAX, f64::min)
     }
 
     pub(crate) fn segments(&self) -> impl Iterator<Item = (DVec3, DVec3)> + '_ {

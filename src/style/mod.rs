@@ -47,6 +47,12 @@ struct Recipe {
     paint: fn(&Easel, &Texture, [f32; 4]) -> Texture,
 }
 
+impl Recipe {
+    fn is_called(&self, name: &str) -> bool {
+        self.name == name.replace("colour", "color")
+    }
+}
+
 /// What every style works with.
 struct Easel {
     canvas: Canvas,

@@ -27,7 +27,7 @@ impl TryFrom<String> for Style {
     type Error = String;
 
     fn try_from(name: String) -> Result<Self, String> {
-        let found = RECIPES.iter().find(|recipe| recipe.name == name.replace("colour", "color"));
+        let found = RECIPES.iter().find(|recipe| recipe.is_called(&name));
         found.map(Self).ok_or_else(|| {
             format!("unknown variant `{name}`, expected one of `{}`", Self::names().collect::<Vec<_>>().join("`, `"))
         })
@@ -139,7 +139,7 @@ impl ContextSettings {
     }
 
     pub(super) fn values(&self, style: Style) -> [f32; 4] {
-        let own = self.settings.iter().find(|(name, _)| name.replace("colour", "color") == style.name());
+        let own = self.settings.iter().find(|(name, _)| style.0.is_called(name));
         std::array::from_fn(|index| {
             style
                 .0

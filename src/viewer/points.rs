@@ -184,7 +184,7 @@ impl Viewer {
                     (fit.camera.pose(), fit.ground_error.map(|metres| format!(", about {metres:.2} m on the ground")));
                 ui.label(format!(
                     "Height {:.2} m, tilt {:.1}°, field {:.1}°",
-                    pose.position.z - fit.ground().height(pose.position.truncate()),
+                    fit.height(),
                     pose.tilt,
                     fit.camera.lens().fov()
                 ));

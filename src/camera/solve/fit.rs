@@ -111,6 +111,12 @@ impl Fit {
         if on_zero { Incline::default() } else { plane_of(&places).unwrap_or(Incline::level(low.unwrap_or(0.0))) }
     }
 
+    /// The camera's height above that ground.
+    pub(crate) fn height(&self) -> f64 {
+        let position = self.camera.pose().position;
+        position.z - self.ground().height(position.truncate())
+    }
+
     /// The text of the camera file. `still` is the picture beside it.
     pub(crate) fn file(&self, frame: Option<&LocalFrame>, still: Option<PathBuf>) -> String {
         let lens = self.camera.lens();

@@ -222,7 +222,7 @@ impl Reader<'_, '_> {
         Ok(())
     }
 
-    /// A pipe is straight, unless it has the centre of a curve, or Inframodel's points between its ends.
+    /// A pipe is straight unless it has a <Center>: that of its curve, or else a point on the way.
     fn course(&self, node: Node, start: Spot, end: Spot) -> Result<Vec<Spot>> {
         let center = node
             .children()
