@@ -154,3 +154,18 @@ fn still_pixels_in_the_cutaway_flicker_less_than_the_input() {
     assert!(auto.iter().zip(&input).all(|(auto, input)| auto < input), "a refresh shows");
     assert!(auto.iter().sum::<f64>() < each.iter().sum());
 }
+
+#[test]
+fn refreshing_the_overlay_leaks_nothing() {
+    let lab = Lab::new();
+    street(15.0, &[]).film(&lab.path("in.mkv"), LOSSLESS);
+    // The first run fills the driver's shader cache.
+    let [_, short, long] = [1, 2, 15].map(|end| -> f64 {
+        let render = lab.command(&format!("render scene.toml in.mkv --end {end} --lossless -o out.mkv"));
+        let mut measured = lab.program("time", "-f %M -o peak");
+        measured.arg(render.get_program()).args(render.get_args()).args(["--set", "blend.refresh=every-frame"]);
+        crate::lab::Outcome::of(&mut measured).is(0, &[]);
+        lab.text("peak").trim().parse().unwrap()
+    });
+    assert!(long < 1.05 * short, "{long} kB against {short}");
+}
