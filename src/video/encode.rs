@@ -189,7 +189,9 @@ impl Writer {
         encoder.set_color_primaries(info.tags.primaries);
         encoder.set_color_transfer_characteristic(info.tags.transfer);
         if output.format().flags().contains(format::Flags::GLOBAL_HEADER) {
-            encoder.set_flags(codec::Flags::GLOBAL_HEADER);
+            // `set_flags` would drop the encoder's own, such as x264's closed groups of pictures.
+            let flags = format!("{}+global_header", settings.get("flags").unwrap_or_default());
+            settings.set("flags", &flags);
         }
         let refused = |why: String| Error::input(format!("encoder {}", codec.name()), why);
         let encoder = encoder.open_with(settings).map_err(|error| {

@@ -200,6 +200,8 @@ fn every_output_format_shows_the_pipe() {
     }
     let place = |atom: &[u8]| lab.bytes("out.mp4").windows(4).position(|bytes| bytes == atom).unwrap();
     assert!(place(b"moov") < place(b"mdat"));
+    // x264 records its settings. With open groups of pictures, a player cannot start cleanly at every keyframe.
+    assert!(lab.bytes("out.mp4").windows(10).any(|bytes| bytes == b"open_gop=0"));
     lab.ok("render scene.toml in.mp4 -o small.mp4 --quality 45");
     assert!(lab.bytes("small.mp4").len() < lab.bytes("out.mp4").len());
     lab.ok("render scene.toml in.mp4 -o other.mp4 --encoder mpeg4");
