@@ -28,6 +28,9 @@ struct Parameters {
     principal_point: Point,
     /// From the camera's axes (right, up, back) to the world's.
     camera_transform: Transform,
+    /// In halves of the longer side.
+    relative_focal_length: Option<f64>,
+    /// Despite its name, across the longer side.
     horizontal_field_of_view: f64,
     image_width: usize,
     image_height: usize,
@@ -76,13 +79,14 @@ impl Parameters {
         let pose = Pose::from_rotation(rotation, column(3) * unit.unwrap_or(Unit::METRE).0);
         let half = DVec2::new(self.image_width as f64, self.image_height as f64) / 2.0;
         let center = half - 0.5 + DVec2::new(self.principal_point.x, -self.principal_point.y) * half.max_element();
+        let focal = self.relative_focal_length.unwrap_or(1.0 / (self.horizontal_field_of_view / 2.0).tan());
         let remarks = [
             (unit.is_none(), "it carries no length unit, so metres are assumed; say which with `unit` under [camera]"),
             (pose.roll.abs() > 45.0, "the camera lies on its side; check that the z axis points up in fSpy"),
         ];
         CameraSettings {
             size: Some([self.image_width, self.image_height]),
-            focal: Some([half.x / (self.horizontal_field_of_view / 2.0).tan(); 2]),
+            focal: Some([focal * half.max_element(); 2]),
             center: Some(center.into()),
             warnings: remarks.iter().filter(|remark| remark.0).map(|remark| remark.1.into()).collect(),
             ..CameraSettings::posed(pose)
