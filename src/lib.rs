@@ -9,6 +9,7 @@ mod cutaway;
 mod error;
 mod filter;
 mod geo;
+mod gis;
 mod gpu;
 mod motion;
 mod overlay;
@@ -23,6 +24,6 @@ mod viewer;
 
 pub use error::{Error, Result};
 pub use pipeline::{Event, Job, Latency, Report, StageTime, render, segment, stylize};
-pub use scene::{Scene, Summary};
+pub use scene::{PipeEntry, Scene, Summary};
 pub use site::Conflict;
 pub use video::Encoder;

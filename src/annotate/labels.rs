@@ -87,7 +87,8 @@ fn details(pipe: &Pipe, depth: f64, units: Units) -> String {
     let cover = assumed(format!("cover {}", units.length(depth - pipe.profile.height / 2.0)), pipe.assumed_depth);
     let parts = [assumed(size, pipe.assumed_size) + &material, cover]
         .into_iter()
-        .chain(pipe.accuracy.map(|accuracy| accuracy.describe(units)));
+        .chain(pipe.accuracy.map(|accuracy| accuracy.describe(units)))
+        .chain((pipe.shift > 0.0).then(|| format!("datum ±{}", units.length(pipe.shift))));
     parts.collect::<Vec<_>>().join(" · ")
 }
 

@@ -17,10 +17,8 @@ pub(super) fn draw(sheet: &mut Sheet, board: &mut Board, view: &View, settings: 
         .take(12)
         .map(|(utility, color)| (utility.title(), Ink(Color(color), 1.0), 5.0, None))
         .collect();
-    let has_band = |bounded: bool| {
-        settings.bands
-            && seen.clone().any(|pipe| pipe.accuracy.is_some_and(|own| own.tolerance(1.0).down.is_some() == bounded))
-    };
+    let has_band =
+        |bounded: bool| settings.bands && seen.clone().any(|pipe| pipe.has_band() && pipe.is_bounded() == bounded);
     let signs = [
         (seen.clone().any(|pipe| pipe.is_assumed()), "Assumed size or depth", Ink(WHITE, 0.8), 5.0, Some([3.0, 2.0])),
         (has_band(true), "Tolerance", Ink(WHITE, 0.3), 8.0, None),

@@ -71,14 +71,12 @@ fn sleeve(view: &View, line: &[DVec3], half: impl Fn(DVec3) -> DVec2) -> Vec<[Ve
 
 /// A tint as far as each pipe may lie from where it is drawn. Its border is dashed where that has no bound.
 pub(super) fn bands(sheet: &mut Sheet, view: &View) {
-    for (pipe, accuracy) in view.site.pipes.iter().filter_map(|pipe| Some((pipe, pipe.accuracy?))) {
+    for pipe in view.site.pipes.iter().filter(|pipe| pipe.has_band()) {
         let half = |point: DVec3| {
             let depth = view.site.ground.depth(point).max(0.0);
-            let tolerance = accuracy.tolerance(depth);
-            pipe.profile.half()
-                + DVec2::new(tolerance.across.unwrap_or(UNBOUNDED), tolerance.down.unwrap_or(0.5 * depth))
+            pipe.profile.half() + pipe.doubt(depth, DVec2::new(UNBOUNDED, 0.5 * depth))
         };
-        let dash = accuracy.tolerance(1.0).down.is_none().then_some([5.0, 4.0]);
+        let dash = (!pipe.is_bounded()).then_some([5.0, 4.0]);
         for [left, right] in sleeve(view, &pipe.path, half) {
             sheet.fill(&[left.iter().chain(right.iter().rev()).copied().collect::<Vec<_>>()], Ink(pipe.color, 0.13));
             sheet.lines(&[left, right], Ink(pipe.color, 0.7), 0.8, dash);

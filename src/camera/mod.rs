@@ -12,7 +12,7 @@ mod solve;
 pub use lens::{Distortion, Lens};
 pub use pose::Pose;
 pub(crate) use settings::{Calibration, CameraSettings};
-pub(crate) use solve::points::read as read_points;
+pub(crate) use solve::points::{PointsFile, read as read_points};
 pub use solve::{ControlPoint, Fit, Optics, Residual, Unsolvable, solve};
 
 use glam::{DMat3, DVec2, DVec3};

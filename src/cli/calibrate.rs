@@ -1,7 +1,7 @@
 //! `groundglass calibrate`.
 
 use super::{Status, console};
-use crate::camera::{CameraSettings, Fit, Lens, Optics, read_points, solve};
+use crate::camera::{CameraSettings, Fit, Lens, Optics, PointsFile, read_points, solve};
 use crate::geo::{Crs, Unit};
 use crate::picture::Size;
 use crate::pipeline::{plate_of, save_calibration};
@@ -33,7 +33,7 @@ pub(super) struct Arguments {
     /// The coordinate system of x and y, such as EPSG:27700
     #[arg(long, value_name = "EPSG")]
     crs: Option<Crs>,
-    /// The unit of x, y and z: m, ft or us-ft [default: the system's, or m]
+    /// The unit of x, y and z: m, ft or us-ft [default: the headings', the system's, or m]
     #[arg(long)]
     unit: Option<Unit>,
 }
@@ -51,7 +51,10 @@ fn optics(arguments: &Arguments, size: Option<Size>) -> Result<Optics> {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<Status> {
-    let (points, frame) = read_points(&arguments.points, arguments.crs.clone(), arguments.unit)?;
+    let PointsFile { points, frame, warnings } = read_points(&arguments.points, arguments.crs.clone(), arguments.unit)?;
+    warnings
+        .iter()
+        .for_each(|warning| console::note(format_args!("warning: {}: {warning}", arguments.points.display())));
     let still = arguments.picture.as_deref().map(plate_of).transpose()?;
     let own = still.as_ref().map(|still| still.format().size);
     if let Some((own, given)) = own.zip(arguments.size).filter(|(own, given)| own != given) {

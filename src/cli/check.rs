@@ -1,7 +1,7 @@
 //! `groundglass check`.
 
 use super::{SceneFile, Status, console};
-use crate::{Conflict, Result};
+use crate::{Conflict, PipeEntry, Result, Summary};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -10,9 +10,32 @@ pub(super) struct Arguments {
     /// Print JSON
     #[arg(long)]
     json: bool,
+    /// List each pipe: its source, size and cover, and what was assumed
+    #[arg(long)]
+    list: bool,
     /// Draw the site from above, with what the camera sees, into this .png
     #[arg(long, value_name = "FILE")]
     plan: Option<std::path::PathBuf>,
+}
+
+#[derive(serde::Serialize)]
+struct Everything {
+    #[serde(flatten)]
+    summary: Summary,
+    list: Vec<PipeEntry>,
+}
+
+fn line(pipe: &PipeEntry) -> String {
+    let PipeEntry { name, utility, file, row, size_mm: [width, height], cover_m: [least, most], .. } = pipe;
+    let size = if width == height { format!("{width:.0}") } else { format!("{width:.0} x {height:.0}") };
+    let mut line = format!("pipe: {name} ({utility}; {file}, {row}): {size} mm, cover {least:.2} to {most:.2} m");
+    if pipe.datum_shift_m > 0.0 {
+        line += &format!("; datum shift good to {} m", pipe.datum_shift_m);
+    }
+    if !pipe.assumed.is_empty() {
+        line += &format!("; assumed: {}", pipe.assumed.join("; "));
+    }
+    line
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<Status> {
@@ -23,7 +46,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<Status> {
     }
     let summary = scene.summary();
     if arguments.json {
-        console::print(console::json(&summary));
+        console::print(console::json(&Everything { summary, list: scene.pipes() }));
         return Ok(Status::Done);
     }
     console::print(format_args!(
@@ -40,6 +63,9 @@ pub(super) fn run(arguments: &Arguments) -> Result<Status> {
         && summary.origin != [0.0; 3]
     {
         console::print(format_args!("origin: {east}, {north} in {}, at the level {level} m", summary.crs));
+    }
+    if arguments.list {
+        scene.pipes().iter().for_each(|pipe| console::print(line(pipe)));
     }
     for Conflict { dig, pipe, distance_m, by_tolerance, .. } in &summary.conflicts {
         console::print(match distance_m {

@@ -48,7 +48,7 @@ enum Command {
     Init(init::Arguments),
     /// List the webcams and their modes
     Cameras,
-    /// Print the graphics adapter, FFmpeg's version and its encoders
+    /// Print the graphics adapter, the versions of FFmpeg and GDAL, and the encoders
     Doctor,
 }
 

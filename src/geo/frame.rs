@@ -1,10 +1,12 @@
 //! A site's local frame: true metres on a plane that touches the globe at an origin, with y toward grid north.
 //!
-//! Going by way of the globe undoes any projection's scale and joins data of different systems. Heights are
-//! levels, and only have the datum taken off.
+//! Coordinates go into the site's system first, and from there onto its ellipsoid, which undoes the projection's
+//! scale. Heights are levels, and only have the datum taken off.
 
+use super::shift::{Inverse, Passage, Shift};
 use super::{Crs, Unit};
 use glam::{DVec2, DVec3};
+use std::rc::Rc;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct LocalFrame {
@@ -17,12 +19,22 @@ pub(crate) struct LocalFrame {
     tangent: Option<[DVec3; 3]>,
 }
 
-/// A point of the WGS 84 ellipsoid, from its centre.
-fn geocentric(angles: DVec2) -> DVec3 {
-    const ECCENTRICITY_SQUARED: f64 = 0.006_694_379_990_14;
+/// A point of an ellipsoid, from its centre.
+fn geocentric(angles: DVec2, [major, minor]: [f64; 2]) -> DVec3 {
+    let squash = (minor / major).powi(2);
     let (sin, cos) = angles.y.sin_cos();
-    let radius = 6_378_137.0 / (1.0 - ECCENTRICITY_SQUARED * sin * sin).sqrt();
-    (DVec2::from_angle(angles.x) * cos).extend(sin * (1.0 - ECCENTRICITY_SQUARED)) * radius
+    let radius = major / (1.0 - (1.0 - squash) * sin * sin).sqrt();
+    (DVec2::from_angle(angles.x) * cos).extend(sin * squash) * radius
+}
+
+/// Keeping the distance stops the far side of the globe from folding back onto the site.
+fn flattened([center, x, y]: [DVec3; 3], point: DVec3) -> DVec2 {
+    DVec2::new((point - center).dot(x), (point - center).dot(y)).normalize_or_zero() * point.distance(center)
+}
+
+/// A step that is about 10 m long in a system's own units.
+fn short_step(crs: &Crs) -> f64 {
+    if crs.is_geographic() { 1e-4 } else { 10.0 }
 }
 
 impl Default for LocalFrame {
@@ -34,16 +46,16 @@ impl Default for LocalFrame {
 impl LocalFrame {
     /// Fails if the origin cannot be a place in that system.
     pub(crate) fn new(crs: Crs, origin: DVec2, datum: f64) -> Result<Self, String> {
-        if crs.is_local() {
-            return Ok(Self { crs, origin, datum, tangent: None });
-        }
-        let step = if crs.is_geographic() { 1e-4 } else { 10.0 };
-        let place = |offset: DVec2| crs.on_globe(origin + offset * step).map(geocentric);
+        let Some(globe) = crs.globe() else { return Ok(Self { crs, origin, datum, tangent: None }) };
         let tangent = || {
+            let (inverse, step) = (Inverse::of(&crs)?, short_step(&crs));
+            let place = |offset: DVec2| Some(geocentric(inverse.apply(origin + offset * step)?, globe.radii));
             let center = place(DVec2::ZERO)?;
             let (east, north) = (place(DVec2::X)? - center, place(DVec2::Y)? - center);
+            // Far outside its area, a projection's scale runs away from 1. Mercator's does so inside it too.
             let scale = north.length() / (step * crs.unit().0);
-            let north = north.try_normalize().filter(|_| crs.is_stretched() || (scale - 1.0).abs() < 0.05)?;
+            let sound = crs.is_geographic() || (scale - 1.0).abs() < 0.05 || globe.is_worldwide();
+            let north = north.try_normalize().filter(|_| sound)?;
             let up = east.cross(north).try_normalize()?;
             Some([center, north.cross(up * up.dot(center).signum()), north])
         };
@@ -64,26 +76,67 @@ impl LocalFrame {
         Self::new(crs, origin, 0.0)
     }
 
-    /// The local place of coordinates in `crs`, which are written in `unit` if that is not the system's own.
-    pub(crate) fn local(&self, crs: &Crs, unit: Option<Unit>, at: DVec2) -> Option<DVec2> {
+    /// The way in for coordinates in `crs`, which are written in `unit` if that is not the system's own. They lie
+    /// round `near`, which is in the system's own units.
+    pub(crate) fn entry(&self, crs: &Crs, unit: Option<Unit>, near: DVec2) -> Option<Entry> {
         let crs = if crs.is_local() && !self.crs.is_geographic() { &self.crs } else { crs };
-        let at = at * crs.per(unit);
-        match self.tangent {
-            Some(tangent) => Some(flattened(tangent, geocentric(crs.on_globe(at)?))),
-            None => (!crs.is_geographic()).then(|| at * crs.unit().0 - self.origin),
-        }
+        let way = match self.tangent.zip(self.crs.globe()) {
+            None if crs.is_geographic() => return None,
+            None => Way::Grid { metres: crs.unit().0, origin: self.origin },
+            Some((tangent, globe)) => {
+                let passage = if *crs == self.crs { None } else { Some(Passage::between(crs, &self.crs, near)?) };
+                Way::Globe { passage, inverse: Inverse::of(&self.crs)?, radii: globe.radii, tangent }
+            }
+        };
+        Some(Entry { scale: crs.per(unit), way })
     }
 
-    /// A place of another frame, in this one. If either is not on the globe, they are taken to share a grid.
-    pub(crate) fn adopt(&self, other: &Self, at: DVec2) -> Option<DVec2> {
-        match (self.tangent, other.tangent) {
-            (Some(tangent), Some([center, x, y])) => Some(flattened(tangent, center + x * at.x + y * at.y)),
-            _ => Some(self.local(&other.crs, None, other.origin)? + at),
+    /// The local place of one pair of coordinates.
+    pub(crate) fn local(&self, crs: &Crs, unit: Option<Unit>, at: DVec2) -> Option<DVec2> {
+        self.entry(crs, unit, at * crs.per(unit))?.local(at)
+    }
+
+    /// Where another frame lies in this one: its origin, its x axis, and the datum shift on the way. If either is
+    /// not on the globe, they are taken to share a grid.
+    pub(crate) fn adopt(&self, other: &Self) -> Option<(DVec2, DVec2, Option<Shift>)> {
+        let entry = self.entry(&other.crs, None, other.origin)?;
+        let origin = entry.local(other.origin)?;
+        if self.tangent.is_none() || other.tangent.is_none() {
+            return Some((origin, DVec2::X, None));
         }
+        let north = (entry.local(other.origin + DVec2::Y * short_step(&other.crs))? - origin).try_normalize()?;
+        Some((origin, -north.perp(), entry.shift().cloned()))
     }
 }
 
-/// Keeping the distance stops the far side of the globe from folding back onto the site.
-fn flattened([center, x, y]: [DVec3; 3], point: DVec3) -> DVec2 {
-    DVec2::new((point - center).dot(x), (point - center).dot(y)).normalize_or_zero() * point.distance(center)
+/// Brings one file's coordinates into a frame.
+pub(crate) struct Entry {
+    scale: f64,
+    way: Way,
+}
+
+enum Way {
+    Grid { metres: f64, origin: DVec2 },
+    Globe { passage: Option<Rc<Passage>>, inverse: Inverse, radii: [f64; 2], tangent: [DVec3; 3] },
+}
+
+impl Entry {
+    pub(crate) fn local(&self, at: DVec2) -> Option<DVec2> {
+        let at = at * self.scale;
+        match &self.way {
+            Way::Grid { metres, origin } => Some(at * *metres - *origin),
+            Way::Globe { passage, inverse, radii, tangent } => {
+                let own = passage.as_ref().map_or(Some(at), |passage| passage.operation.apply(at))?;
+                Some(flattened(*tangent, geocentric(inverse.apply(own)?, *radii)))
+            }
+        }
+    }
+
+    /// The datum shift on the way, if there is one.
+    pub(crate) fn shift(&self) -> Option<&Shift> {
+        match &self.way {
+            Way::Globe { passage: Some(passage), .. } => passage.shift.as_ref(),
+            _ => None,
+        }
+    }
 }

@@ -1,13 +1,17 @@
 //! Units, coordinate systems, and the site's local frame.
 
+mod columns;
 mod crs;
 mod frame;
 mod incline;
+mod shift;
 mod units;
 
+pub(crate) use columns::{Column, Heading, PlaceColumns};
 pub(crate) use crs::Crs;
-pub(crate) use frame::LocalFrame;
+pub(crate) use frame::{Entry, LocalFrame};
 pub(crate) use incline::Incline;
+pub(crate) use shift::Shift;
 pub(crate) use units::{Length, Unit, Units};
 
 use glam::{DVec2, DVec3};
@@ -40,6 +44,38 @@ pub(crate) fn polygon_distance(at: DVec2, polygon: &[DVec2]) -> f64 {
 /// The lowest and the highest corner of the box round some points.
 pub(crate) fn bounds(points: impl IntoIterator<Item = DVec2>) -> (DVec2, DVec2) {
     points.into_iter().fold((DVec2::MAX, DVec2::MIN), |(low, high), point| (low.min(point), high.max(point)))
+}
+
+/// The middle of some places, coordinate by coordinate.
+pub(crate) fn median_place(places: &[DVec2]) -> Option<DVec2> {
+    let axis = |axis: usize| median(places.iter().map(|place| place[axis]).filter(|value| value.is_finite()));
+    Some(DVec2::new(axis(0)?, axis(1)?))
+}
+
+/// Whether places are longitudes and latitudes by their look: within the bounds of degrees, away from zero, and
+/// `spacing` apart, which as a length would be too short for any street.
+pub(crate) fn look_like_degrees(places: &[DVec2], spacing: f64) -> bool {
+    /// In degrees this is 2 km, and in metres 2 cm.
+    const WIDEST_SPACING: f64 = 0.02;
+    let in_bounds = |at: &DVec2| at.x.abs() <= 180.0 && at.y.abs() <= 90.0;
+    median_place(places).is_some_and(|middle| in_bounds(&middle) && middle.length() > 1.0)
+        && spacing > 0.0
+        && spacing < WIDEST_SPACING
+}
+
+/// A line without the points that lie within `tolerance` of a straighter course (Douglas and Peucker).
+pub(crate) fn thinned(line: &[DVec3], tolerance: f64) -> Vec<DVec3> {
+    let solid = |index: usize| line[index].map(|value| if value.is_nan() { 0.0 } else { value });
+    let mut kept: Vec<DVec3> = line.first().copied().into_iter().collect();
+    let mut spans = if line.len() > 1 { vec![(0, line.len() - 1)] } else { Vec::new() };
+    while let Some((first, last)) = spans.pop() {
+        let strays = (first + 1..last).map(|index| (index, segment_distance(solid(index), solid(first), solid(last))));
+        match strays.max_by(|a, b| a.1.total_cmp(&b.1)).filter(|(_, stray)| *stray > tolerance) {
+            Some((farthest, _)) => spans.extend([(farthest, last), (first, farthest)]),
+            None => kept.push(line[last]),
+        }
+    }
+    kept
 }
 
 /// The middle one of some numbers.

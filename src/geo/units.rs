@@ -13,6 +13,19 @@ impl Unit {
     pub(crate) const INCH: Self = Self(0.0254);
     pub(crate) const FOOT: Self = Self(0.3048);
     pub(crate) const SURVEY_FOOT: Self = Self(1200.0 / 3937.0);
+
+    /// Whether two are the same, or are the two kinds of foot.
+    pub(crate) fn is_like(self, other: Self) -> bool {
+        (self.0 / other.0 - 1.0).abs() < 1e-5
+    }
+
+    /// What messages call it.
+    pub(crate) fn name(self) -> String {
+        let names =
+            [("metres", Self::METRE), ("millimetres", Self::MILLIMETRE), ("feet", Self::FOOT), ("inches", Self::INCH)];
+        let known = names.into_iter().find(|(_, unit)| unit.is_like(self));
+        known.map_or_else(|| format!("units of {} m", self.0), |(name, _)| name.into())
+    }
 }
 
 impl std::str::FromStr for Unit {
@@ -21,7 +34,7 @@ impl std::str::FromStr for Unit {
     fn from_str(text: &str) -> Result<Self, String> {
         let word = text
             .to_lowercase()
-            .replace([' ', '-', '_', '.', '(', ')'], "")
+            .replace(|letter: char| letter.is_whitespace() || "-_.()".contains(letter), "")
             .replace("metre", "meter")
             .replace("feet", "foot");
         Ok(match word.strip_suffix('s').filter(|stem| stem.len() > 3).unwrap_or(&word) {
@@ -54,7 +67,7 @@ pub(crate) struct Length(pub f64);
 impl Length {
     /// A number, and its unit if one is written after it. Inches may come with a fraction, as in `1 1/2"`.
     pub(crate) fn split(text: &str) -> Option<(f64, Option<Unit>)> {
-        let text = text.trim().replace(',', ".").replace('−', "-");
+        let text = text.trim().replace(char::is_whitespace, " ").replace(',', ".").replace('−', "-");
         let (digits, unit) = text.split_at(text.rfind(|letter: char| letter.is_ascii_digit())? + 1);
         let plain = |digits: &str| digits.parse::<f64>().ok();
         let number = match digits.split_once('/') {

@@ -1,10 +1,13 @@
 //! The scene file, which gathers each part's own settings.
 
 mod advice;
+mod ground;
+mod listing;
 mod place;
 mod settings;
 mod summary;
 
+pub use listing::PipeEntry;
 pub(crate) use settings::Settings;
 pub use summary::Summary;
 
@@ -14,7 +17,7 @@ use crate::geo::LocalFrame;
 use crate::overlay::Occluders;
 use crate::picture::{Size, photo};
 use crate::site::Site;
-use crate::site::import::Records;
+use crate::site::import::Import;
 use crate::text::TomlFile;
 use crate::{Error, Result};
 use glam::{DVec2, DVec3};
@@ -29,7 +32,7 @@ pub struct Scene {
     pub(crate) frame: LocalFrame,
     pub(crate) site: Site,
     /// What each import holds, and the warnings from laying them.
-    records: Vec<Arc<Records>>,
+    records: Vec<Arc<Import>>,
     remarks: Vec<String>,
     pub(crate) calibration: Option<Calibration>,
     pub(crate) occluders: Occluders,
@@ -51,7 +54,7 @@ impl Scene {
         let known = earlier.into_iter().flat_map(|earlier| earlier.settings.import.iter().zip(&earlier.records));
         let records = settings.import.iter().map(|import| match known.clone().find(|(other, _)| *other == import) {
             Some((_, records)) => Ok(records.clone()),
-            None => Records::read(import, file.folder()).map(Arc::new),
+            None => Import::read(import, file.folder()).map(Arc::new),
         });
         let records = records.collect::<Result<Vec<_>>>()?;
         let place::Placed { frame, site, warnings } = place::place(&file, &settings, &records, &mut calibration)?;

@@ -70,6 +70,13 @@ pub(crate) struct SiteSettings {
     pub ground_slope: Option<[f64; 2]>,
 }
 
+impl SiteSettings {
+    /// The level of z = 0 in metres, if `origin` gives it. `crs` is the origin's system.
+    pub(super) fn datum(&self, crs: &Crs) -> Option<f64> {
+        Some(self.origin.as_ref()?.get(2)? * crs.height_unit().0)
+    }
+}
+
 fn each<T>(key: &str, entries: &[T], check: impl Fn(&T) -> Result<(), Fault>) -> Result<(), Fault> {
     entries
         .iter()

@@ -27,7 +27,7 @@ pub struct Summary {
     pub warnings: Vec<String>,
 }
 
-fn rounded(value: f64) -> f64 {
+pub(super) fn rounded(value: f64) -> f64 {
     (value * 1000.0).round() / 1000.0 + 0.0
 }
 
@@ -41,7 +41,7 @@ impl Scene {
             structures: self.site.structures.len() + self.site.models.len(),
             length_m: rounded(pipes.iter().map(Pipe::plan_length).sum()),
             diameter_mm: diameters.reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]),
-            points: self.records.iter().map(|records| records.points).sum(),
+            points: self.records.iter().flat_map(|import| &import.parts).map(|records| records.points).sum(),
             crs: self.frame.crs.name().into(),
             origin: self.frame.origin.extend(rounded(self.frame.datum)).into(),
             conflicts: self.site.conflicts(),

@@ -95,7 +95,7 @@ impl Site {
         let mut close: Vec<(f64, DVec3)> = Vec::new();
         for (a, b) in pipe.segments() {
             let deepest = self.ground.depth(a).max(self.ground.depth(b)).clamp(0.0, 200.0);
-            let doubt = pipe.accuracy.and_then(|accuracy| accuracy.tolerance(deepest).across).unwrap_or(0.0);
+            let doubt = pipe.doubt(deepest, DVec2::ZERO).x;
             let reach = low.distance(high) / 2.0 + dig.clearance + pipe.diameter() + doubt;
             if segment_distance(middle, a.with_z(0.0), b.with_z(0.0)) > reach {
                 continue;
@@ -135,10 +135,10 @@ impl Site {
             _ => (away - half).max(DVec2::ZERO).length(),
         };
         // A depth that has no bound, or was never recorded, could be any.
-        let tolerance = pipe.accuracy.map(|accuracy| accuracy.tolerance(depth));
-        let down =
-            if pipe.assumed_depth { depth } else { tolerance.map_or(0.0, |tolerance| tolerance.down.unwrap_or(depth)) };
-        let doubt = DVec2::new(tolerance.and_then(|tolerance| tolerance.across).unwrap_or(0.0), down);
+        let mut doubt = pipe.doubt(depth, DVec2::new(0.0, depth));
+        if pipe.assumed_depth {
+            doubt.y = depth;
+        }
         (gap((away - doubt).max(DVec2::ZERO)) <= dig.clearance).then(|| gap(away))
     }
 }

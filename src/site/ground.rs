@@ -1,5 +1,6 @@
-//! The street's surface: a plane, or surveyed triangles.
+//! The street's surface: a plane, surveyed triangles, or a grid.
 
+use super::Grid;
 use crate::geo::{Incline, nearest_fraction, sides};
 use glam::{DVec2, DVec3};
 use rstar::{AABB, RTree};
@@ -10,6 +11,7 @@ pub(crate) enum Ground {
     Plane(Incline),
     /// Beyond its border it goes on at the height of the nearest point.
     Surface(Arc<RTree<Facet>>),
+    Grid(Grid),
 }
 
 #[derive(Debug)]
@@ -77,6 +79,7 @@ impl Ground {
         match self {
             Self::Plane(plane) => plane.height(at),
             Self::Surface(facets) => facets.nearest_neighbor(at.into()).map_or(0.0, |facet| facet.nearest(at).z),
+            Self::Grid(grid) => grid.height(at),
         }
     }
 
@@ -87,6 +90,7 @@ impl Ground {
             Self::Surface(facets) => {
                 Self::of_triangles(facets.iter().map(|facet| facet.0.map(|corner| corner - DVec3::Z * datum)))
             }
+            Self::Grid(grid) => Self::Grid(Grid { datum: grid.datum + datum, ..grid.clone() }),
         }
     }
 

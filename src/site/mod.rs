@@ -2,6 +2,7 @@
 
 mod accuracy;
 mod dig;
+mod grid;
 mod ground;
 pub(crate) mod import;
 mod model;
@@ -12,9 +13,10 @@ mod utility;
 pub(crate) use accuracy::Accuracy;
 pub use dig::Conflict;
 pub(crate) use dig::{Dig, DigSettings};
+pub(crate) use grid::{Grid, Heights};
 pub(crate) use ground::Ground;
 pub(crate) use model::{Model, ModelSettings, Part, Vertex};
-pub(crate) use pipe::{Pipe, PipeSettings, Profile, Shape};
+pub(crate) use pipe::{Pipe, PipeSettings, Profile, Shape, Source};
 pub(crate) use structure::{Structure, StructureSettings};
 pub(crate) use utility::{Palette, Scheme, Utility};
 

@@ -8,6 +8,7 @@ use crate::text::range::{coordinates, within};
 use glam::{DVec2, DVec3};
 use serde::Deserialize;
 use std::f64::consts::TAU;
+use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq, Eq)]
 #[serde(rename_all = "lowercase")]
@@ -76,6 +77,14 @@ impl Profile {
     }
 }
 
+/// Where a pipe's record is, and what it left open.
+#[derive(Debug)]
+pub(crate) struct Source {
+    pub file: Arc<str>,
+    pub place: String,
+    pub assumptions: Vec<&'static str>,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Pipe {
     pub name: String,
@@ -87,6 +96,9 @@ pub(crate) struct Pipe {
     pub material: Option<String>,
     pub owner: Option<String>,
     pub accuracy: Option<Accuracy>,
+    /// Metres by which datum shifts may have moved it sideways.
+    pub shift: f64,
+    pub source: Arc<Source>,
     /// Whether its size or its depth is a default, for want of a record.
     pub assumed_size: bool,
     pub assumed_depth: bool,
@@ -106,6 +118,38 @@ impl Pipe {
 
     pub(crate) fn is_assumed(&self) -> bool {
         self.assumed_size || self.assumed_depth
+    }
+
+    /// Whether anything says how far off it may be.
+    pub(crate) fn has_band(&self) -> bool {
+        self.accuracy.is_some() || self.shift > 0.0
+    }
+
+    /// Whether that has a limit up and down.
+    pub(crate) fn is_bounded(&self) -> bool {
+        self.accuracy.is_none_or(|accuracy| accuracy.tolerance(1.0).down.is_some())
+    }
+
+    /// How far off it may be at a depth, to the side and up or down. `unbounded` stands in where there is no limit.
+    pub(crate) fn doubt(&self, depth: f64, unbounded: DVec2) -> DVec2 {
+        let own = self.accuracy.map_or(DVec2::ZERO, |accuracy| {
+            let tolerance = accuracy.tolerance(depth);
+            DVec2::new(tolerance.across.unwrap_or(unbounded.x), tolerance.down.unwrap_or(unbounded.y))
+        });
+        own + DVec2::X * self.shift
+    }
+
+    /// The least and the greatest depth from the ground to its top.
+    pub(crate) fn covers(&self, ground: &Ground) -> [f64; 2] {
+        /// Metres between the places that are tried, and the most of them on one segment.
+        const STEP: f64 = 2.0;
+        const MOST_STEPS: f64 = 50.0;
+        let along = |(a, b): (DVec3, DVec3)| {
+            let steps = if ground.is_plane() { 1.0 } else { (a.distance(b) / STEP).ceil().clamp(1.0, MOST_STEPS) };
+            (0..=steps as usize).map(move |step| a.lerp(b, step as f64 / steps))
+        };
+        let covers = self.segments().flat_map(along).map(|point| ground.depth(point) - self.profile.height / 2.0);
+        covers.fold([f64::MAX, f64::MIN], |[least, most], cover| [least.min(cover), most.max(cover)])
     }
 
     /// From a point to the centreline.
@@ -166,7 +210,7 @@ pub(crate) enum Level {
 
 impl Level {
     /// The centreline of a pipe of some height. `cover` serves where the record is only of the street.
-    pub(crate) fn centre(self, at: DVec2, value: f64, height: f64, cover: f64, ground: &Ground) -> DVec3 {
+    fn centre(self, at: DVec2, value: f64, height: f64, cover: f64, ground: &Ground) -> DVec3 {
         match self {
             Self::Invert => at.extend(value + height / 2.0),
             Self::Centreline => at.extend(value),
@@ -179,7 +223,13 @@ impl Level {
 
 impl PipeSettings {
     /// The pipe that is entry `number` of the scene, from 0.
-    pub(crate) fn resolve(&self, number: usize, ground: &Ground, palette: Palette) -> Result<Pipe, Fault> {
+    pub(crate) fn resolve(
+        &self,
+        number: usize,
+        mut source: Source,
+        ground: &Ground,
+        palette: Palette,
+    ) -> Result<Pipe, Fault> {
         let sizes = [
             ("diameter", self.diameter),
             ("width", self.width),
@@ -211,6 +261,12 @@ impl PipeSettings {
         if self.path.iter().all(|point| point.len() == 2) {
             path = ground.draped(&path);
         }
+        if Profile::new(self.shape, diameter, width, height).is_none() {
+            source.assumptions.push("its size");
+        }
+        if self.cover.is_none() && self.path.iter().any(|point| point.len() == 2) {
+            source.assumptions.push("its depth, of which there is no record");
+        }
         Ok(Pipe {
             name: self.name.clone().unwrap_or_else(|| format!("Pipe {}", number + 1)),
             utility: self.utility,
@@ -220,6 +276,8 @@ impl PipeSettings {
             material: self.material.clone(),
             owner: self.owner.clone(),
             accuracy: Accuracy::given(self.quality, self.tolerance),
+            shift: 0.0,
+            source: Arc::new(source),
             assumed_size: false,
             assumed_depth: false,
             continues: false,

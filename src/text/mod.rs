@@ -55,6 +55,33 @@ pub(crate) fn decode(path: &Path, bytes: &[u8]) -> Result<String> {
     Ok(text.trim_end_matches(['\u{1a}', '\0']).to_owned())
 }
 
+/// As [`decode`], but text in a legacy code page is read by a guess, which the warning states.
+pub(crate) fn decode_guessing(path: &Path, bytes: &[u8]) -> Result<(String, Option<String>)> {
+    match decode(path, bytes) {
+        Err(_) if encoding_rs::Encoding::for_bom(bytes).is_none() && !bytes.contains(&0) => {
+            let page = guess_code_page(bytes);
+            Ok((decode(path, page.decode_without_bom_handling(bytes).0.as_bytes())?, Some(guessed(page))))
+        }
+        marked => Ok((marked?, None)),
+    }
+}
+
+/// The legacy code page that some bytes are most likely in.
+pub(crate) fn guess_code_page(bytes: &[u8]) -> &'static encoding_rs::Encoding {
+    let mut detector = chardetng::EncodingDetector::new(chardetng::Iso2022JpDetection::Deny);
+    // Only lines with other letters than ASCII's say anything, and a few thousand of them are enough.
+    let telling = bytes.split_inclusive(|&byte| byte == b'\n').filter(|line| !line.is_ascii());
+    for line in telling.take(2000) {
+        detector.feed(&line[..line.len().min(MIB as usize)], false);
+    }
+    detector.guess(None, chardetng::Utf8Detection::Deny)
+}
+
+/// The warning that a code page was guessed.
+pub(crate) fn guessed(page: &'static encoding_rs::Encoding) -> String {
+    format!("it is not UTF-8, so its code page is guessed as {}; if names look wrong, save it as UTF-8", page.name())
+}
+
 fn unmarked_encoding(bytes: &[u8]) -> &'static encoding_rs::Encoding {
     match bytes {
         [1..=255, 0, 1..=255, 0, ..] => encoding_rs::UTF_16LE,

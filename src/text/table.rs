@@ -8,12 +8,20 @@ pub(crate) struct Row {
     pub cells: Vec<String>,
 }
 
+impl Row {
+    pub(crate) fn cell(&self, column: usize) -> &str {
+        self.cells.get(column).map_or("", String::as_str)
+    }
+}
+
 pub(crate) struct Table {
     path: PathBuf,
     /// The rows before the first with numbers: titles, the header, units.
     heads: Vec<Row>,
     pub rows: Vec<Row>,
     decimal: char,
+    /// What was guessed in reading it.
+    pub warning: Option<String>,
 }
 
 /// A heading or a key without case, punctuation or a bracketed remark.
@@ -32,7 +40,20 @@ fn number(cell: &str, decimal: char) -> Option<f64> {
     text.parse().ok().filter(|number: &f64| number.is_finite() && (groups.len() == 1 || grouped))
 }
 
+/// Whether a cell holds a geometry as well-known text, such as `LINESTRING (0 0, 1 1)`.
+pub(crate) fn is_geometry(cell: &str) -> bool {
+    const KINDS: [&str; 8] =
+        ["POINT", "LINESTRING", "POLYGON", "MULTI", "GEOMETRYC", "COMPOUNDC", "CIRCULARS", "SRID="];
+    let starts = |kind: &&str| cell.get(..kind.len()).is_some_and(|start| start.eq_ignore_ascii_case(kind));
+    let ends_in_number = cell.trim_end_matches([')', ' ']).ends_with(|last: char| last.is_ascii_digit());
+    cell.ends_with(')') && ends_in_number && KINDS.iter().any(starts)
+}
+
 fn numbers_in(row: &Row) -> usize {
+    // A geometry counts for more numbers than any wrong delimiter could split off it.
+    if let Some(geometry) = row.cells.iter().find(|cell| is_geometry(cell)) {
+        return geometry.len() + row.cells.len();
+    }
     row.cells.iter().filter(|cell| number(cell, '.').or(number(cell, ',')).is_some()).count()
 }
 
@@ -57,8 +78,8 @@ fn split(text: &str, delimiter: u8) -> impl Iterator<Item = Row> {
 }
 
 impl Table {
-    pub(crate) fn open(path: &Path, limit: u64) -> Result<Self> {
-        let text = super::read(path, limit)?;
+    pub(crate) fn parse(path: &Path, bytes: &[u8]) -> Result<Self> {
+        let (text, warning) = super::decode_guessing(path, bytes)?;
         let score = |delimiter: &u8| {
             split(&text, *delimiter).take(200).map(|row| numbers_in(&row)).filter(|&count| count >= 2).sum::<usize>()
         };
@@ -71,7 +92,9 @@ impl Table {
             first.ok_or_else(|| Error::file(path, "holds no rows of numbers; save it as CSV, one point to a line"))?;
         let mut rows = heads.split_off(first);
         rows.retain(|row| !is_remark(row) && !heads.iter().rev().take(3).any(|head| head.cells == row.cells));
-        if let Some(row) = rows.iter().find(|row| row.cells.iter().any(|cell| cell.matches('\n').count() > 8)) {
+        if let Some(row) =
+            rows.iter().find(|row| row.cells.iter().any(|cell| cell.matches('\n').count() > 8 && !is_geometry(cell)))
+        {
             return Err(Error::line(path, row.line, "a quote opens here and does not close; remove it"));
         }
         let cells = || rows.iter().flat_map(|row| &row.cells);
@@ -81,12 +104,19 @@ impl Table {
         let has = |mark: char| cells().any(|cell| cell.contains(mark) && number(cell, mark).is_some());
         let (points, commas) = (only('.', ','), only(',', '.'));
         let decimal = if commas > points || (points == 0 && has(',') && !has('.')) { ',' } else { '.' };
-        Ok(Self { path: path.into(), heads, rows, decimal })
+        Ok(Self { path: path.into(), heads, rows, decimal, warning })
     }
 
-    /// The headings: the last row before the numbers that `is_header` accepts.
-    pub(crate) fn header(&self, is_header: impl Fn(&[String]) -> bool) -> Option<&[String]> {
-        self.heads.iter().rev().map(|row| &row.cells[..]).find(|cells| is_header(cells))
+    /// The headings: the last row before the numbers that `is_header` accepts. What a row under them says,
+    /// such as a unit, is added to each in brackets.
+    pub(crate) fn header(&self, is_header: impl Fn(&[String]) -> bool) -> Option<Vec<String>> {
+        let position = self.heads.iter().rposition(|row| is_header(&row.cells))?;
+        let mut header = self.heads[position].cells.clone();
+        let remarks = self.heads.get(position + 1).into_iter().flat_map(|row| &row.cells);
+        for (heading, remark) in header.iter_mut().zip(remarks).filter(|(_, remark)| !remark.is_empty()) {
+            *heading = format!("{heading} ({})", remark.trim_matches(['(', ')', '[', ']']));
+        }
+        Some(header)
     }
 
     /// Fails if there is a row that looks like headings. Call it where none was understood.
@@ -104,18 +134,23 @@ impl Table {
         }
     }
 
+    /// Whether every row has something in a column.
+    pub(crate) fn is_filled(&self, column: usize) -> bool {
+        self.rows.iter().all(|row| !row.cell(column).is_empty())
+    }
+
     pub(crate) fn blame(&self, row: &Row, message: impl std::fmt::Display) -> Error {
         Error::line(&self.path, row.line, message)
     }
 
-    pub(crate) fn parse(&self, cell: &str) -> Option<f64> {
+    pub(crate) fn value(&self, cell: &str) -> Option<f64> {
         number(cell, self.decimal)
     }
 
     /// The number in a column, or nothing if the cell is empty.
     pub(crate) fn optional(&self, row: &Row, column: usize) -> Result<Option<f64>> {
         let Some(cell) = row.cells.get(column).filter(|cell| !cell.is_empty()) else { return Ok(None) };
-        let number = self.parse(cell).filter(|number| number.abs() < super::range::FARTHEST * 1000.0);
+        let number = self.value(cell).filter(|number| number.abs() < super::range::FARTHEST * 1000.0);
         let wrong =
             || format!("`{cell:.40}` in column {} is not a number like 12{}5; correct it", column + 1, self.decimal);
         number.map(Some).ok_or_else(|| self.blame(row, wrong()))
@@ -124,38 +159,5 @@ impl Table {
     pub(crate) fn number(&self, row: &Row, column: usize) -> Result<f64> {
         self.optional(row, column)?
             .ok_or_else(|| self.blame(row, format!("column {} is empty; fill it in or remove the line", column + 1)))
-    }
-}
-
-/// The column whose heading is the first of `names` that any has. A unit may follow the name.
-pub(crate) fn column(header: &[String], names: &str) -> Option<usize> {
-    let headings: Vec<String> = header.iter().map(|heading| bare(heading)).collect();
-    let named = |name: &str| {
-        headings.iter().position(|heading| {
-            heading.strip_prefix(name).is_some_and(|rest| ["", "m", "ft", "px", "deg"].contains(&rest))
-        })
-    };
-    names.split(' ').find_map(named)
-}
-
-/// Where a table with headings keeps its positions.
-pub(crate) struct PlaceColumns {
-    pub east: usize,
-    pub north: usize,
-    pub height: Option<usize>,
-    pub name: Option<usize>,
-    /// Whether they are longitude and latitude.
-    pub geographic: bool,
-}
-
-impl PlaceColumns {
-    pub(crate) fn find(header: &[String]) -> Option<Self> {
-        let pair = |east: &str, north: &str| column(header, east).zip(column(header, north));
-        let grid = pair("easting east e rechtswert", "northing north n hochwert")
-            .or_else(|| pair("x worldx xcoord pointx", "y worldy ycoord pointy"));
-        let (east, north) = grid.or_else(|| pair("longitude lon long lng", "latitude lat"))?;
-        let height = column(header, "z worldz pointz elevation elev level rl height h altitude alt invert");
-        let name = column(header, "name id point pointid pointname pointnumber pointno localid number no pt p label");
-        Some(Self { east, north, height, name, geographic: grid.is_none() })
     }
 }

@@ -45,7 +45,9 @@ impl TomlFile {
     }
 
     pub(crate) fn parse(path: &Path, text: String) -> Result<Self> {
-        let original = Document::parse(text.clone()).map_err(|error| {
+        let parsed = Document::parse(text.clone()).or_else(|_| Document::parse(with_plain_spaces(&text)));
+        let original = parsed.map_err(|error| {
+            let text = with_plain_spaces(&text);
             let line = line_of(&text, error.span().map_or(0, |span| span.start));
             let written = text.lines().nth(line - 1).unwrap_or_default();
             let hint = if written.contains('\\') {
@@ -166,12 +168,10 @@ impl TomlFile {
         })
     }
 
-    /// Turns a fault into an error that names the line, or the `--set` that caused it.
-    pub(crate) fn blame(&self, fault: Fault) -> Error {
-        let holds = |outer: &str, inner: &str| format!("{inner}.").starts_with(&format!("{outer}."));
-        let message = fault.to_string();
+    /// The line of a dotted key or of the nearest table round it, and whether the key itself is in the file.
+    fn line_of(&self, key: &str) -> (Option<usize>, bool) {
         let (mut item, mut offset, mut in_file) = (self.original.as_item(), None, true);
-        for part in fault.key.split('.') {
+        for part in key.split('.') {
             let Some(inner) = inner(item, part) else {
                 in_file = false;
                 break;
@@ -180,13 +180,46 @@ impl TomlFile {
             offset = key_span.or(inner.span()).map(|span| span.start).or(offset);
             item = inner;
         }
+        (offset.map(|offset| line_of(self.original.raw(), offset)), in_file)
+    }
+
+    /// The line of each entry of an array of tables, and then nothing for ever, for entries that are not in the file.
+    pub(crate) fn lines_of(&self, key: &str) -> impl Iterator<Item = Option<usize>> {
+        let (mut line, mut counted) = (1, 0);
+        (0..).map(move |index: usize| {
+            let start = self.original.get(key)?.get(index)?.span()?.start;
+            line += line_of(&self.original.raw()[counted..], start.checked_sub(counted)?) - 1;
+            counted = start;
+            Some(line)
+        })
+    }
+
+    /// Turns a fault into an error that names the line, or the override that caused it.
+    pub(crate) fn blame(&self, fault: Fault) -> Error {
+        let holds = |outer: &str, inner: &str| format!("{inner}.").starts_with(&format!("{outer}."));
+        let (message, (line, in_file)) = (fault.to_string(), self.line_of(&fault.key));
         let set = self.overridden.iter().rfind(|key| holds(key, &fault.key) || (!in_file && holds(&fault.key, key)));
-        match (set, offset) {
+        match (set, line) {
             (Some(key), _) => Error::input(format!("--set {key}"), message),
-            (None, Some(offset)) => Error::line(&self.path, line_of(self.original.raw(), offset), message),
+            (None, Some(line)) => Error::line(&self.path, line, message),
             (None, None) => Error::file(&self.path, message),
         }
     }
+}
+
+/// Text pasted from a web page or a mail has no-break and zero-width spaces. Outside quotes they become plain ones.
+fn with_plain_spaces(text: &str) -> String {
+    let mut quote = None;
+    let plain = |letter: char| {
+        quote = match (quote, letter) {
+            (_, '\n') => None,
+            (None, '"' | '\'') => Some(letter),
+            (open, _) => open.filter(|&open| open != letter),
+        };
+        let is_space = (letter.is_whitespace() && !letter.is_ascii()) || ['\u{200b}', '\u{feff}'].contains(&letter);
+        if is_space && quote.is_none() { ' ' } else { letter }
+    };
+    text.chars().map(plain).collect()
 }
 
 fn inner<'a>(item: &'a Item, part: &str) -> Option<&'a Item> {

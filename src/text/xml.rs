@@ -6,10 +6,15 @@ use std::path::Path;
 /// The parser recurses, so deeper files would overflow its stack.
 const DEEPEST: usize = 100;
 
-pub(crate) fn parse<'a>(path: &Path, text: &'a str) -> Result<roxmltree::Document<'a>> {
+/// Refuses what would harm any parser: deep nesting, and entities, which can name other files or multiply.
+pub(crate) fn check(path: &Path, text: &str) -> Result<()> {
     let (mut depth, mut at) = (0_usize, 0);
     while let Some(start) = text[at..].find('<').map(|found| at + found) {
         let rest = &text[start..];
+        if rest.starts_with("<!ENTITY") || rest.starts_with("<!DOCTYPE") {
+            let message = "it has a DOCTYPE, which may name other files and is not read; remove it";
+            return Err(Error::line(path, super::line_of(text, start), message));
+        }
         let mut quote = None;
         let closes = |letter: char| {
             quote = match quote {
@@ -32,6 +37,11 @@ pub(crate) fn parse<'a>(path: &Path, text: &'a str) -> Result<roxmltree::Documen
         }
         at = start + length;
     }
+    Ok(())
+}
+
+pub(crate) fn parse<'a>(path: &Path, text: &'a str) -> Result<roxmltree::Document<'a>> {
+    check(path, text)?;
     let body = text.trim_start();
     roxmltree::Document::parse(body).map_err(|error| {
         let line = super::line_of(text, text.len() - body.len()) + error.pos().row as usize - 1;

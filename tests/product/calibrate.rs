@@ -276,3 +276,26 @@ fn other_programs_camera_files_project_by_their_own_formulas() {
     points(&lab, "u,v,x,y,z", &PLACES[..4], |_, place| place);
     lab.run(&format!("{CALIBRATE} --lens lens.toml")).is(0, &["height 5.00 m"]);
 }
+
+#[test]
+fn an_upright_fspy_picture_has_its_field_of_view_along_its_longer_side() {
+    let lab = Lab::new();
+    for focal in ["", r#""relativeFocalLength":1.25,"#] {
+        let pose = r#""cameraTransform":{"rows":[[1,0,0,0],[0,0,-1,0],[0,1,0,5],[0,0,0,1]]}"#;
+        let lens =
+            format!(r#"{focal}"horizontalFieldOfView":{},"imageWidth":480,"imageHeight":640"#, 2.0 * 0.8_f64.atan());
+        lab.write("a.json", format!(r#"{{"principalPoint":{{"x":0,"y":0}},{pose},{lens}}}"#));
+        lab.write("scene.toml", format!("[camera]\nfile = 'a.json'\n{MAIN}"));
+        // The focal length is 1.25 times 320 pixels.
+        assert!(locate(&lab, [2.0, 10.0, 0.0]).distance(dvec2(239.5 + 80.0, 319.5 + 200.0)) < 0.01);
+    }
+}
+
+#[test]
+fn headings_give_the_unit_of_control_points() {
+    let lab = Lab::new();
+    points(&lab, "u,v,Easting (ft),Northing (ft),Elevation (ft)", &PLACES, |_, place| {
+        place.map(|metres| metres / 0.3048)
+    });
+    lab.run(CALIBRATE).is(0, &["height 5.00 m"]);
+}

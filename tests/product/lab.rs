@@ -146,6 +146,12 @@ impl Lab {
         serde_json::from_str(&self.ok(&format!("check --json {arguments}"))).unwrap()
     }
 
+    /// Runs another program, which must succeed.
+    #[track_caller]
+    pub fn tool(&self, name: &str, arguments: &str) -> String {
+        Outcome::of(&mut self.program(name, arguments)).is(0, &[]).out
+    }
+
     #[track_caller]
     pub fn ffmpeg(&self, arguments: &str) -> Vec<u8> {
         let output = self.program("ffmpeg", &format!("-v error -y {arguments}")).output().unwrap();

@@ -1,16 +1,20 @@
 //! Tests of the product as users meet it. Each makes its own files.
 
 mod calibrate;
+mod depths;
 mod failures;
 mod files;
 mod geometry;
+mod gis;
 mod lab;
 mod live;
+mod models;
 mod motion;
 mod picture;
 mod scene;
 mod street;
 mod style;
 mod survey;
+mod systems;
 mod timing;
 mod window;

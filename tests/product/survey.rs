@@ -1,28 +1,27 @@
 //! Utility records: formats, coordinate systems, levels, and what is drawn of them.
 
 use crate::lab::{CAMERA, Lab, MAIN, is_blue, pixel_of, seen};
-use proptest::prelude::*;
 use serde_json::{Value, json};
 
-fn import(lab: &Lab, file: &str, text: impl AsRef<[u8]>, keys: &str) -> Value {
+pub fn import(lab: &Lab, file: &str, text: impl AsRef<[u8]>, keys: &str) -> Value {
     lab.write(file, text);
     lab.write("scene.toml", format!("[[import]]\nfile = '{file}'\n{keys}"));
     lab.check("scene.toml")
 }
 
 #[track_caller]
-fn holds(summary: &Value, counts: [u64; 2], length: f64, diameters: [f64; 2]) {
+pub fn holds(summary: &Value, counts: [u64; 2], length: f64, diameters: [f64; 2]) {
     let same = summary["pipes"] == counts[0]
         && summary["structures"] == counts[1]
         && summary["diameter_mm"] == json!(diameters);
     assert!(same && (summary["length_m"].as_f64().unwrap() / length - 1.0).abs() < 2e-4, "{summary:#}");
 }
 
-fn warns(summary: &Value, words: &str) -> bool {
+pub fn warns(summary: &Value, words: &str) -> bool {
     summary["warnings"].to_string().contains(words)
 }
 
-fn geojson(crs: &str, features: &[(Value, Value)]) -> String {
+pub fn geojson(crs: &str, features: &[(Value, Value)]) -> String {
     let feature = |(properties, coordinates): &(Value, Value)| {
         let kind = if coordinates[0].is_number() {
             "Point"
@@ -40,7 +39,7 @@ fn geojson(crs: &str, features: &[(Value, Value)]) -> String {
     )
 }
 
-const LANDXML: &str = r#"<?xml version="1.0" encoding="ISO-8859-1"?>
+pub const LANDXML: &str = r#"<?xml version="1.0" encoding="ISO-8859-1"?>
 <LandXML xmlns="http://www.landxml.org/schema/LandXML-1.2"><Units><Imperial linearUnit="USSurveyFoot" diameterUnit="inch"/></Units>
 <CgPoints><CgPoint name="c">400 500</CgPoint></CgPoints>
 <PipeNetworks><PipeNetwork name="N" pipeNetType="storm"><Structs>
@@ -154,7 +153,7 @@ fn point_lists_are_joined_by_their_code() {
     assert_eq!(summary["origin"][0], 157_899.0);
 }
 
-fn shapefile(lines: &[[[f64; 2]; 2]]) -> Vec<u8> {
+pub fn shapefile(lines: &[[[f64; 2]; 2]]) -> Vec<u8> {
     let mut bytes = [9994, 0, 0, 0, 0, 0, 50 + 44 * lines.len() as u32].map(u32::to_be_bytes).concat();
     bytes.extend([[1000, 3].map(u32::to_le_bytes).concat(), vec![0; 64]].concat());
     for (number, line) in (1..).zip(lines) {
@@ -181,11 +180,11 @@ fn a_shapefile_brings_its_projection_and_its_deleted_rows_stay_in_step() {
     holds(&summary, [2, 0], 1000.0, [150.0, 9000.0]);
     assert!(["marked as deleted", "implausible size", "no length in plan"].iter().all(|words| warns(&summary, words)));
     lab.refuses("check scene.toml --set import.0.diameter_field=DIAMTER", &["did you mean `DIAMETER`"]);
-    lab.write("a.shp", [&whole[..148], &[0xff, 0xff, 0xff, 0x7f], &whole[152..]].concat());
-    lab.refuses("check scene.toml", &["a.shp", "record 1"]);
+    lab.write("a.shp", [&whole[..236], &[0xff, 0xff, 0xff, 0x7f], &whole[240..]].concat());
+    lab.refuses("check scene.toml", &["a.shp", "record 2"]);
 }
 
-const DXF: &str = "0 SECTION 2 HEADER 9 $INSUNITS 70 4 0 ENDSEC 0 SECTION 2 ENTITIES 0 LINE 8 KERB 10 0 20 0 11 7000 21 0 \
+pub const DXF: &str = "0 SECTION 2 HEADER 9 $INSUNITS 70 4 0 ENDSEC 0 SECTION 2 ENTITIES 0 LINE 8 KERB 10 0 20 0 11 7000 21 0 \
     0 LWPOLYLINE 8 GAS 90 2 10 0 20 0 42 1 10 2000 20 0 0 POLYLINE 8 P 66 1 70 8 0 VERTEX 10 0 20 0 30 -900 70 32 \
     0 VERTEX 10 3000 20 4000 30 -900 70 32 0 SEQEND 0 POLYLINE 8 P 66 1 70 16 0 SEQEND 0 CIRCLE 8 MH 40 600 0 ENDSEC 0 EOF ";
 
@@ -222,29 +221,6 @@ fn malformed_and_deeply_nested_files_are_refused_with_their_place() {
         lab.write(file, text);
         lab.write("scene.toml", format!("[[import]]\nfile = '{file}'"));
         lab.refuses("check scene.toml", &[file, place]);
-    }
-}
-
-proptest! {
-    #![proptest_config(ProptestConfig { cases: 400, rng_seed: prop::test_runner::RngSeed::Fixed(1), ..Default::default() })]
-
-    #[test]
-    fn a_mangled_survey_is_read_or_refused_by_name(kind in 0..5_usize, at: prop::sample::Index, junk in "[0-9e.,\"<\\n-]{1,3}") {
-        let (file, mut bytes): (&str, Vec<u8>) = match kind {
-            0 => ("a.xml", LANDXML.into()),
-            1 => ("a.dxf", DXF.replace(' ', "\n").into()),
-            2 => ("a.shp", shapefile(&[[[0.0, 0.0], [3.0, 4.0]]])),
-            3 => ("a.csv", "x,y,z,code\n0,0,1,A\n3,4,1,A\n9,9,2,MH\n".into()),
-            _ => ("a.geojson", geojson("EPSG:3857", &[(json!({"dn": 90}), json!([[0, 0, 5], [3, 4, 5]]))]).into()),
-        };
-        let (lab, at) = (Lab::new(), at.index(bytes.len()));
-        bytes.splice(at..=at, junk.bytes());
-        lab.write(file, bytes);
-        lab.scene(&format!("[[import]]\nfile = '{file}'"));
-        match groundglass::Scene::open(lab.path("scene.toml"), &[]) {
-            Ok(scene) => prop_assert!(scene.summary().length_m.is_finite()),
-            Err(error) => prop_assert!(error.to_string().contains(file) || error.to_string().contains("below the ground"), "{error}"),
-        }
     }
 }
 

@@ -1,54 +1,81 @@
 //! Laying a survey's pipes and structures under the site's ground, with defaults for what it lacks.
 
-use super::survey::{Node, Run};
-use super::{Survey, Tally};
-use crate::site::pipe::Level;
-use crate::site::{Ground, Palette, Pipe, Profile, Shape, Site, Structure};
+use super::Survey;
+use super::depth::{self, Bed, Doubt};
+use super::reading::{Node, Run};
+use super::tally::Tally;
+use crate::site::{Palette, Pipe, Source, Structure};
 use glam::{DVec2, DVec3};
+use std::sync::Arc;
 
 /// Sizes outside this, in metres, suggest the wrong unit.
 const PLAUSIBLE: std::ops::RangeInclusive<f64> = 0.008..=6.0;
+/// Metres of cover that few pipes have.
+const UNUSUALLY_DEEP: f64 = 6.0;
+
+/// What a survey adds to the site.
+pub(crate) struct Laid {
+    pub pipes: Vec<Pipe>,
+    pub structures: Vec<Structure>,
+    pub warnings: Vec<String>,
+}
+
+struct Laying<'a> {
+    bed: Bed<'a>,
+    palette: Palette<'a>,
+    file: Arc<str>,
+    usual_cover: f64,
+    tally: Tally,
+}
 
 impl Survey<'_> {
-    /// Adds to a site whose z = 0 is at the level `datum`, and gives the warnings.
-    pub(crate) fn lay(mut self, site: &mut Site, datum: f64, palette: Palette) -> Vec<String> {
-        let (mut tally, first) = (std::mem::take(&mut self.tally), site.pipes.len());
-        for run in std::mem::take(&mut self.runs) {
-            site.pipes.extend(self.pipes(run, &site.ground, datum, palette, &mut tally));
-        }
-        site.structures.extend(self.nodes.iter().map(|node| structure(node, &site.ground, datum, palette, &mut tally)));
-        if site.pipes.len() == first && self.nodes.is_empty() && self.surface.is_empty() && self.spots.is_empty() {
+    pub(crate) fn lay(mut self, bed: Bed, palette: Palette) -> Laid {
+        let file: Arc<str> = self.settings.file.display().to_string().into();
+        let usual_cover = self.settings.cover.map_or(Pipe::COVER, f64::from);
+        let mut laying = Laying { bed, palette, file, usual_cover, tally: self.tally };
+        let pipes: Vec<Pipe> = self.runs.iter().flat_map(|run| laying.pipes(run)).collect();
+        let structures: Vec<Structure> = self.nodes.iter().map(|node| laying.structure(node)).collect();
+        let has_ground = self.grid.is_some() || !self.surface.is_empty() || !self.spots.is_empty();
+        if pipes.is_empty() && structures.is_empty() && !has_ground {
             self.warnings.push("no pipe, structure or ground was taken from it".into());
         }
-        let named = |warning: String| format!("{}: {warning}", self.settings.file.display());
-        self.warnings.into_iter().chain(tally.lines()).map(named).collect()
+        let named = |warning: String| format!("{}: {warning}", laying.file);
+        Laid { pipes, structures, warnings: self.warnings.into_iter().chain(laying.tally.lines()).map(named).collect() }
     }
+}
 
-    fn pipes(&self, run: Run, ground: &Ground, datum: f64, palette: Palette, tally: &mut Tally) -> Vec<Pipe> {
-        let diameter = self.settings.diameter.map_or(Pipe::DIAMETER, f64::from);
-        let profile = run.profile.unwrap_or(Profile { shape: Shape::Round, width: diameter, height: diameter });
-        let usual_cover = self.settings.cover.map_or(Pipe::COVER, f64::from);
-        let (cover, mut pipes) = (run.cover.unwrap_or(usual_cover), Vec::<Pipe>::new());
-        let levelled = fill_levels(&run.pieces.concat());
-        let (mut levels, mut assumed_depth) = (levelled.iter(), false);
-        for piece in &run.pieces {
-            let mut follows_ground = run.level == Level::Cover;
-            let centre = |point: &DVec3| {
-                let known = point.z.is_finite();
-                assumed_depth |= run.cover.is_none() && (!known || run.level == Level::Ground);
-                follows_ground |= !known;
-                let (level, value) = match run.level {
-                    _ if !known => (Level::Cover, cover),
-                    Level::Cover => (Level::Cover, point.z),
-                    level => (level, point.z - datum),
-                };
-                level.centre(point.truncate(), value, profile.height, cover, ground)
-            };
-            let mut path: Vec<DVec3> = levels.by_ref().take(piece.len()).map(centre).collect();
+impl Doubt {
+    /// What `check --list` says is assumed.
+    fn assumption(self) -> &'static str {
+        match self {
+            Self::GuessedGround => "its depth, since the ground's level is not known",
+            Self::Missing => "its depth, of which there is no record",
+            Self::Disagreement => "its depth, since its level and its depth disagree",
+            Self::AboveGround => "its depth, since its level is above the ground",
+            Self::Absurd => "its depth, since its record cannot be true",
+        }
+    }
+}
+
+impl Laying<'_> {
+    /// One pipe for each piece of a run.
+    fn pipes(&mut self, run: &Run) -> Vec<Pipe> {
+        let (ground, height) = (self.bed.ground, run.profile.height);
+        let depths = depth::resolve(run, self.bed, self.usual_cover);
+        let mut centres = run
+            .stations
+            .iter()
+            .zip(&depths.covers)
+            .map(|(station, cover)| ground.below(station.at, cover + height / 2.0));
+        let assumed = [run.assumed_size.then_some("its size"), depths.doubt.map(Doubt::assumption)];
+        let assumptions: Vec<&str> = assumed.into_iter().flatten().chain(run.guesses.iter().copied()).collect();
+        let mut pipes = Vec::new();
+        for &count in &run.pieces {
+            let mut path: Vec<DVec3> = centres.by_ref().take(count).collect();
             path.dedup_by(|a, b| a.distance(*b) < 1e-4);
-            if let ([point], true) = (&path[..], piece.len() > 1 && run.pieces.len() == 1) {
-                tally.count("pipes have no length in plan, and are drawn as short risers", &run.place);
-                path = vec![*point, *point + DVec3::Z * profile.height.min(cover).max(0.01)];
+            if let ([point], true) = (&path[..], count > 1 && run.pieces.len() == 1) {
+                self.tally.count("pipes have no length in plan, and are drawn as short risers", &run.place);
+                path = vec![*point, *point + DVec3::Z * height.min(depths.covers[0]).max(0.01)];
             }
             if path.len() < 2 {
                 continue;
@@ -56,86 +83,88 @@ impl Survey<'_> {
             pipes.push(Pipe {
                 name: run.name.clone(),
                 utility: run.utility,
-                color: palette.color(run.utility),
-                profile,
-                path: if follows_ground { ground.draped(&path) } else { path },
+                color: self.palette.color(run.utility),
+                profile: run.profile,
+                path: if depths.follows_ground { ground.draped(&path) } else { path },
                 material: run.material.clone(),
                 owner: run.owner.clone(),
                 accuracy: run.accuracy,
-                assumed_size: run.profile.is_none(),
-                assumed_depth,
+                shift: run.shift,
+                assumed_size: run.assumed_size,
+                assumed_depth: depths.doubt.is_some(),
+                source: Arc::new(Source {
+                    file: self.file.clone(),
+                    place: run.place.clone(),
+                    assumptions: assumptions.clone(),
+                }),
                 continues: !pipes.is_empty(),
             });
         }
-        let Some(pipe) = pipes.last() else {
-            tally.count("lines were skipped: they have fewer than two points", &format!("{}, {}", run.name, run.place));
-            return pipes;
-        };
-        let depths = || {
-            pipes.iter().flat_map(|pipe| [pipe.path[0], pipe.path[pipe.path.len() - 1]]).map(|end| ground.depth(end))
-        };
-        let remarks = [
-            (
-                pipe.assumed_size,
-                format!("pipes have no diameter, and are drawn as assumed at {:.0} mm", diameter * 1000.0),
-            ),
-            (
-                assumed_depth,
-                format!(
-                    "pipes have no depth at one or both ends, and are drawn as assumed under {usual_cover:.2} m of cover"
-                ),
-            ),
-            (
-                !PLAUSIBLE.contains(&pipe.diameter()),
-                "pipes have an implausible size, under 8 mm or over 6 m, and are kept; check `diameter_unit`".into(),
-            ),
-            (
-                depths().all(|depth| depth < 0.0),
-                "pipes lie above the ground; check `level`, `height_unit` and the ground".into(),
-            ),
-            (
-                depths().any(|depth| depth > 60.0),
-                "pipes lie over 60 m deep; check `level`, `height_unit` and the ground".into(),
-            ),
-        ];
-        remarks.into_iter().filter(|remark| remark.0).for_each(|remark| tally.count(remark.1, &run.place));
+        match pipes.first() {
+            Some(pipe) => self.remark(run, pipe, &depths),
+            None => self
+                .tally
+                .count("lines were skipped: they have fewer than two points", &format!("{}, {}", run.name, run.place)),
+        }
         pipes
     }
-}
 
-/// Heights between two known ones, by the distance along the line.
-fn fill_levels(points: &[DVec3]) -> Vec<DVec3> {
-    let mut points = points.to_vec();
-    let known: Vec<usize> = (0..points.len()).filter(|&index| points[index].z.is_finite()).collect();
-    for ends in known.windows(2) {
-        let gap = &mut points[ends[0]..=ends[1]];
-        let steps: Vec<f64> = gap.windows(2).map(|pair| (pair[1] - pair[0]).truncate().length()).collect();
-        let grade = (gap[steps.len()].z - gap[0].z) / steps.iter().sum::<f64>().max(1e-9);
-        (1..steps.len()).for_each(|index| gap[index].z = gap[index - 1].z + grade * steps[index - 1]);
+    fn remark(&mut self, run: &Run, pipe: &Pipe, depths: &depth::Depths) {
+        const CHECK: &str = "check `level`, `height_unit` and the ground";
+        let (tally, named) = (&mut self.tally, || format!("`{}`, {}", run.name, run.place));
+        if run.assumed_size {
+            let millimetres = pipe.diameter() * 1000.0;
+            tally
+                .count(&format!("pipes have no diameter, and are drawn as assumed at {millimetres:.0} mm"), &run.place);
+        }
+        if !PLAUSIBLE.contains(&pipe.diameter()) {
+            let what = "pipes have an implausible size, under 8 mm or over 6 m, and are kept; check `diameter_unit`";
+            tally.count(what, &run.place);
+        }
+        let what = match depths.doubt {
+            Some(Doubt::Missing) => {
+                let cover = self.usual_cover;
+                let what = format!(
+                    "pipes have no depth at one or both ends, and are drawn as assumed under {cover:.2} m of cover"
+                );
+                return tally.count(&what, &run.place);
+            }
+            Some(Doubt::Disagreement) => {
+                "have a level and a depth that disagree, and are drawn as assumed at the shallower"
+            }
+            Some(Doubt::AboveGround) => "lie above the ground by their level, and are drawn as assumed just under it",
+            Some(Doubt::Absurd) => {
+                "have a level or depth that gives an absurd cover or grade, and are drawn as assumed without it"
+            }
+            None if depths.covers.iter().all(|&cover| cover < -run.profile.height / 2.0) => "lie above the ground",
+            None if depths.covers.iter().any(|&cover| cover > UNUSUALLY_DEEP) => "lie over 6 m deep, which is rare",
+            _ => return,
+        };
+        tally.name(&format!("pipes {what}; {CHECK}"), &named());
     }
-    points
-}
 
-fn structure(node: &Node, ground: &Ground, datum: f64, palette: Palette, tally: &mut Tally) -> Structure {
-    let surface = ground.below(node.at, 0.0);
-    let lid = node.lid.map_or(surface.z, |lid| lid - datum);
-    let floor = node.floor.map(|floor| floor - datum).or(node.depth.map(|depth| lid - depth));
-    let floor = floor.filter(|floor| (0.05..200.0).contains(&(surface.z - floor)));
-    let size = node.size.filter(|size| size.min_element() >= 0.05 && size.max_element() <= 50.0);
-    let remarks = [
-        (floor.is_none(), "structures have no depth, and are drawn as assumed at 1.5 m"),
-        (size.is_none(), "structures have no plausible size, and are drawn 1 m wide"),
-    ];
-    remarks.into_iter().filter(|remark| remark.0 && !node.joint).for_each(|remark| tally.count(remark.1, &node.place));
-    Structure {
-        name: node.name.clone(),
-        utility: node.utility,
-        color: palette.color(node.utility),
-        lid: surface,
-        floor: if node.joint { surface.z } else { floor.unwrap_or(surface.z - Structure::DEPTH) },
-        size: size.unwrap_or(DVec2::splat(Structure::DIAMETER)),
-        round: node.round,
-        heading: 0.0,
-        assumed: floor.is_none(),
+    fn structure(&mut self, node: &Node) -> Structure {
+        let (surface, datum) = (self.bed.ground.below(node.at, 0.0), self.bed.datum);
+        let lid = node.lid.map_or(surface.z, |lid| lid - datum);
+        let floor = node.floor.map(|floor| floor - datum).or(node.depth.map(|depth| lid - depth));
+        let floor = floor.filter(|floor| (0.05..200.0).contains(&(surface.z - floor)));
+        let size = node.size.filter(|size| size.min_element() >= 0.05 && size.max_element() <= 50.0);
+        if floor.is_none() && !node.joint {
+            self.tally.count("structures have no depth, and are drawn as assumed at 1.5 m", &node.place);
+        }
+        if size.is_none() && !node.joint {
+            self.tally.count("structures have no plausible size, and are drawn 1 m wide", &node.place);
+        }
+        Structure {
+            name: node.name.clone(),
+            utility: node.utility,
+            color: self.palette.color(node.utility),
+            lid: surface,
+            floor: if node.joint { surface.z } else { floor.unwrap_or(surface.z - Structure::DEPTH) },
+            size: size.unwrap_or(DVec2::splat(Structure::DIAMETER)),
+            round: node.round,
+            heading: 0.0,
+            assumed: floor.is_none(),
+        }
     }
 }

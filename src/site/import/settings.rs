@@ -5,9 +5,16 @@ use crate::site::pipe::Level;
 use crate::site::{Accuracy, Utility};
 use crate::text::Fault;
 use crate::text::range::within;
+use crate::text::table::bare;
 use serde::Deserialize;
+use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
+use serde::de::{MapAccess, SeqAccess, Visitor};
 use std::collections::BTreeMap;
 use std::path::PathBuf;
+use std::sync::Arc;
+
+/// The field that says what a feature carries, unless `utility_field` names another.
+pub(super) const UTILITY_FIELD: &str = "utility";
 
 /// What a code, a layer or a value of `utility_field` stands for.
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq)]
@@ -16,6 +23,32 @@ pub(super) enum Role {
     Pipe(Utility),
     Manhole,
     Ground,
+    /// Whatever it would be without `codes`.
+    Usual,
+}
+
+/// A table of codes with their roles, or a plain list of those to take.
+fn table_or_list<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<BTreeMap<String, Role>, D::Error> {
+    struct Codes;
+
+    impl<'de> Visitor<'de> for Codes {
+        type Value = BTreeMap<String, Role>;
+
+        fn expecting(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+            out.write_str("a table such as { WM = \"water\" }, or a list of names")
+        }
+
+        fn visit_map<A: MapAccess<'de>>(self, table: A) -> Result<Self::Value, A::Error> {
+            Deserialize::deserialize(MapAccessDeserializer::new(table))
+        }
+
+        fn visit_seq<A: SeqAccess<'de>>(self, list: A) -> Result<Self::Value, A::Error> {
+            let names = Vec::<String>::deserialize(SeqAccessDeserializer::new(list))?;
+            Ok(names.into_iter().map(|name| (name, Role::Usual)).collect())
+        }
+    }
+
+    deserializer.deserialize_any(Codes)
 }
 
 impl TryFrom<String> for Role {
@@ -44,7 +77,7 @@ pub(crate) struct ImportSettings {
     /// The order of a point list without headings, such as PNEZD.
     pub(super) columns: Option<String>,
     /// If given, only these are taken. A name may end in `*`.
-    #[serde(default, alias = "layers")]
+    #[serde(default, alias = "layers", deserialize_with = "table_or_list")]
     pub(super) codes: BTreeMap<String, Role>,
     pub(super) level: Option<Level>,
     pub(super) diameter_unit: Option<Unit>,
@@ -110,9 +143,41 @@ impl ImportSettings {
 
     /// What to make of a feature with a code, or nothing if `codes` leaves it out.
     pub(super) fn role(&self, code: Option<&str>) -> Option<Role> {
-        if !self.codes.is_empty() {
-            return self.listed(code.unwrap_or_default());
+        let code = code.unwrap_or_default();
+        match if self.codes.is_empty() { Role::Usual } else { self.listed(code)? } {
+            Role::Usual => Some(Role::Pipe(self.utility.or(Utility::mentioned(code)).unwrap_or_default())),
+            role => Some(role),
         }
-        Some(Role::Pipe(self.utility.or(code.and_then(Utility::mentioned)).unwrap_or_default()))
+    }
+
+    /// Whether `codes` names a layer, or may name the values of one of its fields.
+    pub(super) fn wants_layer(&self, name: &str, fields: &[Arc<str>]) -> bool {
+        let utility = bare(self.utility_field.as_deref().unwrap_or(UTILITY_FIELD));
+        self.role(Some(name)).is_some() || fields.iter().any(|field| bare(field) == utility)
+    }
+
+    /// The `*_field` keys that are given, with their values.
+    pub(super) fn named_fields(&self) -> impl Iterator<Item = (&'static str, &String)> {
+        let all = [
+            ("name_field", &self.name_field),
+            ("utility_field", &self.utility_field),
+            ("diameter_field", &self.diameter_field),
+            ("width_field", &self.width_field),
+            ("height_field", &self.height_field),
+            ("shape_field", &self.shape_field),
+            ("material_field", &self.material_field),
+            ("owner_field", &self.owner_field),
+            ("quality_field", &self.quality_field),
+            ("tolerance_field", &self.tolerance_field),
+            ("cover_field", &self.cover_field),
+            ("start_level_field", &self.start_level_field),
+            ("end_level_field", &self.end_level_field),
+            ("start_ground_field", &self.start_ground_field),
+            ("end_ground_field", &self.end_ground_field),
+            ("lid_field", &self.lid_field),
+            ("floor_field", &self.floor_field),
+            ("depth_field", &self.depth_field),
+        ];
+        all.into_iter().filter_map(|(key, name)| Some((key, name.as_ref()?)))
     }
 }

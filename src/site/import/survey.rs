@@ -1,49 +1,26 @@
-//! One file's records in the site's frame, with their fields understood, but not yet under a ground.
+//! One import's records in the site's frame, with their fields understood, but not yet under a ground.
 
-use super::fields::Mapping;
+use super::fields::{self, Field, Mapping};
+use super::placing::Placing;
+use super::reading::{Node, Reading, Run};
+use super::records::{Feature, Geometry, Spot, Terrain};
 use super::settings::Role;
-use super::{Feature, Geometry, ImportSettings, Records, Spot, Tally};
-use crate::geo::{Crs, Length, LocalFrame, Unit};
-use crate::site::pipe::Level;
-use crate::site::{Accuracy, Profile, Shape, Utility};
+use super::tally::Tally;
+use super::{Import, ImportSettings, Records};
+use crate::geo::{Crs, LocalFrame, Unit, bounds};
+use crate::site::{Grid, Utility};
 use crate::text::Fault;
-use crate::text::range::FARTHEST;
-use glam::{DVec2, DVec3};
+use glam::{DAffine2, DVec2, DVec3};
 
-/// A pipe's record. Heights are levels in metres, or NaN.
-pub(super) struct Run {
-    pub place: String,
-    pub name: String,
-    pub utility: Utility,
-    pub pieces: Vec<Vec<DVec3>>,
-    pub level: Level,
-    pub cover: Option<f64>,
-    pub profile: Option<Profile>,
-    pub material: Option<String>,
-    pub owner: Option<String>,
-    pub accuracy: Option<Accuracy>,
-}
-
-/// A structure's record.
-pub(super) struct Node {
-    pub place: String,
-    pub name: String,
-    pub utility: Utility,
-    pub at: DVec2,
-    pub lid: Option<f64>,
-    pub floor: Option<f64>,
-    pub depth: Option<f64>,
-    pub size: Option<DVec2>,
-    pub round: bool,
-    /// Whether it only joins or ends pipes, and has no chamber.
-    pub joint: bool,
-}
+/// A chamber's outline with more corners than this is taken as round.
+const MOST_CORNERS: usize = 9;
 
 pub(crate) struct Survey<'a> {
     pub(super) settings: &'a ImportSettings,
     pub(super) runs: Vec<Run>,
     pub(super) nodes: Vec<Node>,
-    /// The ground: triangles, spot heights that were surveyed as such, and the levels of lids.
+    /// The ground: a grid, triangles, spot heights that were surveyed as such, and the levels of lids.
+    pub grid: Option<Grid>,
     pub surface: Vec<[DVec3; 3]>,
     pub spots: Vec<DVec3>,
     pub lids: Vec<DVec3>,
@@ -51,239 +28,202 @@ pub(crate) struct Survey<'a> {
     pub(super) warnings: Vec<String>,
 }
 
-struct Reading<'a> {
-    settings: &'a ImportSettings,
-    fields: Mapping,
-    frame: &'a LocalFrame,
-    crs: &'a Crs,
-    unit: Option<Unit>,
-    height_unit: Unit,
-    size_unit: Unit,
-}
-
 impl<'a> Survey<'a> {
-    pub(crate) fn new(settings: &'a ImportSettings, records: &Records, frame: &LocalFrame) -> Result<Self, Fault> {
-        let crs = records.crs.as_ref().unwrap_or(&frame.crs);
-        let fields = Mapping::new(settings, &records.features)?;
-        let (size_unit, guessed) = fields.size_unit(settings, &records.features);
-        let height_unit = records.height_unit.or(records.unit).unwrap_or(crs.unit());
-        let reading = Reading { settings, fields, frame, crs, unit: records.unit, height_unit, size_unit };
-        let level = |spot: &Spot| reading.local(spot).filter(|point| point.z.is_finite());
+    /// `site` is the system that the scene's own levels are in.
+    pub(crate) fn new(
+        settings: &'a ImportSettings,
+        import: &Import,
+        frame: &LocalFrame,
+        site: &Crs,
+    ) -> Result<Self, Fault> {
+        fields::check_named(settings, &import.parts)?;
         let mut survey = Self {
             settings,
             runs: Vec::new(),
             nodes: Vec::new(),
-            surface: records
-                .surface
-                .iter()
-                .filter_map(|face| Some([level(&face[0])?, level(&face[1])?, level(&face[2])?]))
-                .collect(),
-            spots: records.spots.iter().filter_map(level).collect(),
+            grid: None,
+            surface: Vec::new(),
+            spots: Vec::new(),
             lids: Vec::new(),
-            tally: records.tally.clone(),
-            warnings: records.warnings.iter().cloned().chain(guessed).collect(),
+            tally: Tally::default(),
+            warnings: import.warnings.clone(),
         };
-        let lost = records.surface.len() + records.spots.len() - survey.surface.len() - survey.spots.len();
-        (0..lost).for_each(|_| {
-            survey.tally.count(
-                "points or faces of the ground were skipped: they have no height or no valid place",
-                "its ground",
-            )
-        });
-        if crs != &frame.crs && (crs.is_adrift() || frame.crs.is_adrift()) {
-            survey.warnings.push("it is in another system than the site, and the shift between their datums is not known; give EPSG codes as `crs`".into());
+        for records in &import.parts {
+            survey.tally.absorb(&records.tally);
+            records.warnings.iter().for_each(|warning| survey.warn(warning.clone()));
+            if let Some(placing) = records.placing(settings, &frame.crs) {
+                let reading = survey.reading(records, &placing, frame, site)?;
+                survey.add_ground(records, &reading);
+                survey.add_features(records, &reading, &placing.crs)?;
+            }
         }
-        let unplaced =
-            records.features.iter().filter(|feature| survey.add(feature, &reading).is_none()).collect::<Vec<_>>();
-        if let Some(first) = unplaced.first().filter(|_| unplaced.len() == records.features.len()) {
-            let remedy = "check `crs` here and under [site], the unit, and `swap_axes`";
-            return Err(Fault::new(
-                "file",
-                format!(
-                    "the coordinates of {}, {}, are no place in {}; {remedy}",
-                    settings.file.display(),
-                    first.place,
-                    crs.name()
-                ),
+        Ok(survey)
+    }
+
+    fn warn(&mut self, warning: String) {
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
+
+    fn unplaced(&self, records: &Records, crs: &Crs) -> Fault {
+        let (file, crs) = (self.settings.file.display(), crs.name());
+        let place = records.features.first().map_or("its ground", |feature| &feature.place);
+        let remedy = "check `crs` here and under [site], the unit, and `swap_axes`";
+        Fault::new("file", format!("the coordinates of {file}, {place}, are no place in {crs}; {remedy}"))
+    }
+
+    /// Settles the units and the way into the frame, and says what was guessed.
+    fn reading(
+        &mut self,
+        records: &Records,
+        placing: &Placing,
+        frame: &LocalFrame,
+        site: &Crs,
+    ) -> Result<Reading<'a>, Fault> {
+        let (settings, crs) = (self.settings, &placing.crs);
+        let entry = frame.entry(crs, placing.unit, placing.middle).ok_or_else(|| self.unplaced(records, crs))?;
+        placing.warning.iter().for_each(|warning| self.warn(warning.clone()));
+        if let Some(shift) = entry.shift() {
+            self.warn(shift.account.clone());
+        }
+        if let Some((own, other)) = crs.vertical().zip(site.vertical()).filter(|(own, other)| own.datum != other.datum)
+        {
+            let (own, other) = (&own.datum, &other.datum);
+            self.warn(format!(
+                "its levels are above {own} and the site's above {other}; they are not converted, so check the depths"
             ));
         }
-        unplaced.iter().for_each(|feature| {
-            survey.tally.count("features were skipped: their coordinates are no valid place", &feature.place)
-        });
-        Ok(survey)
+
+        let (fields, mut guesses) = (Mapping::new(settings, records), Vec::new());
+        let stated = records.height_unit.or(crs.vertical().map(|vertical| vertical.unit)).or(placing.unit);
+        let height_unit = stated.unwrap_or(crs.unit());
+        // Longitude and latitude say nothing of the unit of a field. An export keeps that of the map that it came from.
+        let borrows_unit = stated.is_none() && crs.is_geographic() && site.height_unit() != Unit::METRE;
+        let single = [&fields.cover, &fields.invert, &fields.lid];
+        let is_bare = |field: &Field| field.exists() && field.unit.is_none();
+        let has_bare_levels = fields.end_levels.iter().chain(&fields.end_depths).chain(single).any(is_bare);
+        if borrows_unit && has_bare_levels {
+            let name = site.height_unit().name();
+            self.warn(format!("its levels and depths carry no unit and are taken as the site's, {name}; confirm that with `height_unit`"));
+            guesses.push("the unit of its levels");
+        }
+        let (size_unit, guessed) = match records.is_drawing {
+            true => (placing.unit.unwrap_or(crs.unit()), None),
+            false => fields.size_unit(settings, records),
+        };
+        if let Some(warning) = guessed {
+            self.warn(warning);
+            guesses.push("the unit of its size");
+        }
+        let upward = if crs.vertical().is_some_and(|vertical| vertical.downward) { -1.0 } else { 1.0 };
+        let level_unit = if borrows_unit { site.height_unit() } else { height_unit };
+        Ok(Reading { settings, fields, entry, height_scale: upward * height_unit.0, level_unit, size_unit, guesses })
+    }
+
+    fn add_ground(&mut self, records: &Records, reading: &Reading) {
+        const LOST: &str = "points or faces of the ground were skipped: they have no height or no valid place";
+        let level = |spot: &Spot| reading.local(spot).filter(|point| point.z.is_finite());
+        for face in &records.surface {
+            match face.each_ref().map(level) {
+                [Some(a), Some(b), Some(c)] => self.surface.push([a, b, c]),
+                _ => self.tally.count(LOST, "its ground"),
+            }
+        }
+        for spot in &records.spots {
+            match level(spot) {
+                Some(point) => self.spots.push(point),
+                None => self.tally.count(LOST, "its ground"),
+            }
+        }
+        if let Some(terrain) = &records.terrain {
+            self.grid = grid(terrain, reading);
+            if self.grid.as_ref().is_none_or(|grid| !grid.covers(DVec2::ZERO)) {
+                self.warn(
+                    "the site's origin is outside it, so the ground there is a guess; check its `crs` and its extent"
+                        .into(),
+                );
+            }
+        }
+    }
+
+    fn add_features(&mut self, records: &Records, reading: &Reading, crs: &Crs) -> Result<(), Fault> {
+        let unplaced: Vec<&Feature> =
+            records.features.iter().filter(|feature| self.add(feature, reading).is_none()).collect();
+        if records.has_features() && unplaced.len() == records.features.len() {
+            return Err(self.unplaced(records, crs));
+        }
+        for feature in unplaced {
+            self.tally.count("features were skipped: their coordinates are no valid place", &feature.place);
+        }
+        Ok(())
     }
 
     /// Gives nothing if the feature cannot be placed.
     fn add(&mut self, feature: &Feature, reading: &Reading) -> Option<()> {
-        let code = reading.fields.utility.text(feature).or(feature.code.as_deref());
-        let role = self.settings.role(code);
-        let named = reading
-            .fields
-            .utility
-            .text(feature)
-            .and_then(Utility::mentioned)
-            .filter(|_| self.settings.codes.is_empty());
-        let utility = match role {
-            Some(Role::Pipe(utility)) => named.unwrap_or(utility),
-            _ => self.settings.utility.unwrap_or_default(),
+        let (settings, stated) = (self.settings, reading.fields.utility.text(&feature.fields));
+        let role = match stated {
+            Some(stated) if settings.codes.is_empty() => Utility::mentioned(stated).map(Role::Pipe),
+            Some(stated) => settings.role(Some(stated)),
+            None => None,
         };
-        let name = reading
-            .fields
-            .name
-            .text(feature)
-            .map_or_else(|| format!("{} ({})", utility.title(), feature.place), String::from);
+        let Some(role) = role.or_else(|| settings.role(feature.code.as_deref())) else {
+            let code = stated.or(feature.code.as_deref()).unwrap_or("none");
+            self.tally
+                .count("features were skipped: their code is not in `codes`", &format!("{code}, {}", feature.place));
+            return Some(());
+        };
+        let utility = if let Role::Pipe(utility) = role { utility } else { settings.utility.unwrap_or_default() };
+        let name = reading.fields.name.text(&feature.fields);
+        let name = name.map_or_else(|| format!("{} ({})", utility.title(), feature.place), String::from);
+        let local = |spots: &[Spot]| spots.iter().map(|spot| reading.local(spot)).collect::<Option<Vec<DVec3>>>();
         match (&feature.geometry, role) {
-            (_, None) => self.tally.count("features were skipped: their code is not in `codes`", &feature.place),
-            (Geometry::Point(spot), Some(Role::Ground)) => {
-                self.spots.push(reading.local(spot).filter(|point| point.z.is_finite())?)
+            (_, Role::Ground) => {
+                let before = self.spots.len();
+                self.spots
+                    .extend(feature.spots().filter_map(|spot| reading.local(spot)).filter(|point| point.z.is_finite()));
+                (self.spots.len() > before).then_some(())?;
             }
-            (Geometry::Line(pieces), Some(Role::Ground)) => self.spots.extend(
-                pieces.iter().flatten().filter_map(|spot| reading.local(spot)).filter(|point| point.z.is_finite()),
-            ),
-            (Geometry::Point(spot), _) => {
-                let node = reading.node(feature, reading.local(spot)?, name, utility);
-                self.lids.extend(node.lid.filter(|_| !node.joint).map(|lid| node.at.extend(lid)));
-                self.nodes.push(node);
+            (Geometry::Point(spot), _) => self.add_node(reading.node(feature, reading.local(spot)?, name, utility)),
+            (Geometry::Area(ring), Role::Manhole) => {
+                let ring = local(ring)?;
+                let (low, high) = bounds(ring.iter().map(|point| point.truncate()));
+                let node = reading.node(feature, low.midpoint(high).extend(ring.first()?.z), name, utility);
+                self.add_node(Node { size: Some(high - low), round: ring.len() > MOST_CORNERS, ..node });
+            }
+            (Geometry::Area(_), _) => {
+                self.tally.count("polygons were skipped: only lines and points are read", &feature.place)
             }
             (Geometry::Line(pieces), _) => {
-                let pieces = pieces
-                    .iter()
-                    .map(|piece| piece.iter().map(|spot| reading.local(spot)).collect())
-                    .collect::<Option<_>>()?;
-                let run = reading.run(feature, pieces, name, utility, &mut self.tally);
-                let points = || run.pieces.iter().flatten();
-                let ends = [points().next(), points().next_back()].into_iter().zip(&reading.fields.grounds);
-                self.lids.extend(ends.filter_map(|(end, field)| Some(end?.with_z(reading.level(field, feature)?))));
-                self.lids.extend(points().filter(|point| run.level == Level::Ground && point.z.is_finite()));
+                let pieces: Vec<Vec<DVec3>> = pieces.iter().map(|piece| local(piece)).collect::<Option<_>>()?;
+                let run = reading.run(feature, &pieces, name, utility, &mut self.tally);
+                self.lids.extend(run.stations.iter().filter_map(|station| Some(station.at.extend(station.ground?))));
                 self.runs.push(run);
             }
         }
         Some(())
     }
 
+    fn add_node(&mut self, node: Node) {
+        self.lids.extend(node.lid.filter(|_| !node.joint).map(|lid| node.at.extend(lid)));
+        self.nodes.push(node);
+    }
+
     /// The tops of all pipes whose level is recorded.
     pub(crate) fn crowns(&self) -> impl Iterator<Item = DVec3> + '_ {
-        let levelled = self.runs.iter().filter(|run| !matches!(run.level, Level::Cover | Level::Ground));
-        levelled.flat_map(|run| {
-            let rise =
-                run.profile.map_or(0.0, |profile| profile.height) * if run.level == Level::Invert { 1.0 } else { 0.5 };
-            run.pieces.iter().flatten().filter(|point| point.z.is_finite()).map(move |point| *point + DVec3::Z * rise)
-        })
+        self.runs.iter().flat_map(|run| &run.stations).filter_map(|station| Some(station.at.extend(station.crown?)))
     }
 }
 
-impl Reading<'_> {
-    fn local(&self, spot: &Spot) -> Option<DVec3> {
-        let at = self.frame.local(self.crs, self.unit, spot.truncate()).filter(|at| at.length() < FARTHEST)?;
-        let height = spot.z * self.height_unit.0;
-        Some(at.extend(if (-500.0..9000.0).contains(&height) && spot.z > -998.0 { height } else { f64::NAN }))
-    }
-
-    /// A level in metres. Exactly 0 is how most records say that it is not known.
-    fn level(&self, field: &super::fields::Field, feature: &Feature) -> Option<f64> {
-        field
-            .length(feature, field.unit().unwrap_or(self.height_unit))
-            .filter(|level| *level != 0.0 && (-500.0..9000.0).contains(level))
-    }
-
-    fn size(&self, field: &super::fields::Field, feature: &Feature) -> Option<f64> {
-        field.length(feature, self.size_unit).filter(|&size| size > 0.0)
-    }
-
-    fn node(&self, feature: &Feature, point: DVec3, name: String, utility: Utility) -> Node {
-        let fields = &self.fields;
-        let sides = self
-            .size(&fields.width, feature)
-            .map(|width| DVec2::new(width, self.size(&fields.length, feature).unwrap_or(width)));
-        Node {
-            place: feature.place.clone(),
-            name,
-            utility,
-            at: point.truncate(),
-            lid: self.level(&fields.lid, feature).or(Some(point.z).filter(|z| z.is_finite() && *z != 0.0)),
-            floor: self.level(&fields.floor, feature),
-            depth: self.level(&fields.depth, feature).map(f64::abs),
-            size: sides.or(self.size(&fields.diameter, feature).map(DVec2::splat)),
-            round: sides.is_none(),
-            joint: fields.shape.text(feature) == Some("joint"),
-        }
-    }
-
-    fn profile(&self, feature: &Feature) -> Option<Profile> {
-        let fields = &self.fields;
-        // A box's size is often written as 600x400.
-        let sides = fields.diameter.text(feature).and_then(|text| text.split_once(['x', 'X', '×'])).and_then(
-            |(width, height)| {
-                let (width, (height, unit)) = (Length::split(width)?.0, Length::split(height)?);
-                Some([width, height].map(|side| side * unit.unwrap_or(self.size_unit).0))
-                    .filter(|_| width > 0.0 && height > 0.0)
-            },
-        );
-        let diameter = self.size(&fields.diameter, feature);
-        let [width, height] = sides
-            .map_or([&fields.width, &fields.height].map(|field| self.size(field, feature)), |sides| sides.map(Some));
-        let word = fields.shape.text(feature).unwrap_or_default().to_lowercase();
-        let says = |starts: &[&str]| starts.iter().any(|start| word.starts_with(start));
-        let shape = match () {
-            () if says(&["egg", "ovoid"]) => Shape::Egg,
-            () if says(&["chan", "open", "trap"]) => Shape::Channel,
-            () if says(&["ell", "oval"]) => Shape::Round,
-            () if says(&["rect", "box", "squ"]) || (diameter.is_none() && width.is_some() && height.is_some()) => {
-                Shape::Rectangular
-            }
-            () if diameter.is_some() => return Profile::new(Shape::Round, diameter, None, None),
-            () => Shape::Round,
-        };
-        Profile::new(shape, diameter, width, height)
-    }
-
-    fn run(
-        &self,
-        feature: &Feature,
-        mut pieces: Vec<Vec<DVec3>>,
-        name: String,
-        utility: Utility,
-        tally: &mut Tally,
-    ) -> Run {
-        let (fields, settings) = (&self.fields, self.settings);
-        // A flat drawing has 0 for every height.
-        if pieces.iter().flatten().all(|point| point.z == 0.0 || point.z.is_nan()) {
-            pieces.iter_mut().flatten().for_each(|point| point.z = f64::NAN);
-        }
-        let mut level = fields.level_kind.text(feature).map(|kind| match kind.to_lowercase() {
-            kind if kind.contains("invert") => Level::Invert,
-            kind if kind.contains("crown") || kind.contains("top") => Level::Crown,
-            _ => Level::Centreline,
-        });
-        let ends = fields.levels.each_ref().map(|field| self.level(field, feature));
-        if ends != [None; 2] {
-            let count = pieces.iter().flatten().count();
-            for (index, point) in pieces.iter_mut().flatten().enumerate() {
-                point.z =
-                    (if index == 0 { ends[0] } else { ends[1].filter(|_| index + 1 == count) }).unwrap_or(f64::NAN);
-            }
-            level = Some(Level::Invert);
-        }
-        let quality = fields.quality.text(feature).map(|text| Accuracy::try_from(text.to_owned()));
-        if let Some(Err(_)) = quality {
-            tally.count("pipes have a quality level that is not known, which is ignored", &feature.place);
-        }
-        let tolerance = self.level(&fields.tolerance, feature).map(|metres| Length(metres.abs().min(20.0)));
-        let text = |field: &super::fields::Field, usual: &Option<String>| {
-            field.text(feature).map(String::from).or_else(|| usual.clone())
-        };
-        Run {
-            place: feature.place.clone(),
-            name,
-            utility,
-            pieces,
-            level: settings.level.or(level).unwrap_or_default(),
-            cover: self.level(&fields.cover, feature).map(f64::abs),
-            profile: self.profile(feature),
-            material: text(&fields.material, &settings.material),
-            owner: text(&fields.owner, &settings.owner),
-            accuracy: Accuracy::given(quality.and_then(Result::ok), tolerance)
-                .or(Accuracy::given(settings.quality, settings.tolerance)),
-        }
-    }
+/// A grid in the site's frame. The way there is taken as straight, as it is round the cell nearest the origin.
+fn grid(terrain: &Terrain, reading: &Reading) -> Option<Grid> {
+    let local = |cell: DVec2| reading.entry.local(terrain.to_map.transform_point2(cell));
+    let straight = |cell: DVec2| {
+        let at = local(cell)?;
+        let to_local = DAffine2::from_cols(local(cell + DVec2::X)? - at, local(cell + DVec2::Y)? - at, at);
+        Some((to_local * DAffine2::from_translation(-cell)).inverse()).filter(DAffine2::is_finite)
+    };
+    let last = terrain.heights.last_cell();
+    let to_cell = straight(straight(last / 2.0)?.translation.clamp(DVec2::ZERO, last))?;
+    Some(Grid { heights: terrain.heights.clone(), to_cell, scale: reading.height_scale, datum: 0.0 })
 }

@@ -1,0 +1,20 @@
+//! GDAL and PROJ. No other module names them.
+//!
+//! GDAL never sees a user's folder. It reads copies in memory, with a short list of drivers and no network; see
+//! [`sandbox`].
+
+mod archive;
+pub(crate) mod proj;
+mod raster;
+mod sandbox;
+mod vector;
+
+pub(crate) use archive::unzip;
+pub(crate) use raster::{Raster, read_raster};
+pub(crate) use sandbox::{Driver, Sandbox};
+pub(crate) use vector::{Layer, Shapes, read_layers, shapes_of_wkt};
+
+/// The versions of the two libraries.
+pub(crate) fn versions() -> String {
+    format!("{}, with PROJ {}", gdal::version::VersionInfo::release_name(), proj::version())
+}
