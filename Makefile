@@ -2,7 +2,7 @@
 BINARY := $(or $(CARGO_TARGET_DIR),target)/release/groundglass
 CAMPUS := demo/vtest.avi
 
-.PHONY: build demo test bench
+.PHONY: build demo test snapshots bench
 
 build:
 	scripts/setup.sh
@@ -19,6 +19,10 @@ demo: build
 test:
 	scripts/setup.sh test
 	cargo test --release --locked
+
+# After a change that is meant to change a picture.
+snapshots:
+	RENEW_SNAPSHOTS=1 cargo test --release --locked --test product snapshots::
 
 # CLIP=FILE and SCENE=FILE time other footage; OPENCV=SCRIPT adds an OpenCV script to the race.
 bench:

@@ -12,6 +12,7 @@ mod models;
 mod motion;
 mod picture;
 mod scene;
+mod snapshots;
 mod street;
 mod style;
 mod survey;
