@@ -14,6 +14,8 @@ pub(crate) struct Heading {
 impl Heading {
     /// Reads `DIAM_MM`, `Depth (ft)`, `Level in feet`, `Z [US ft]` or `DepthCm`.
     pub(crate) fn new(name: &str) -> Self {
+        // Chinese and Japanese keyboards type brackets of their own.
+        let name = name.replace('（', "(").replace('）', ")");
         let name = name.trim();
         if let Some((stem, remark)) = name.split_once(['(', '[']) {
             // A remark may say more than the unit, as in `(ft NAVD88)` or `(m AOD)`.
@@ -146,6 +148,7 @@ mod tests {
             ("DIAM_MM", "diam", Some(0.001)),
             ("DIAM_IN", "diam", Some(0.0254)),
             ("Depth [m]", "depth", Some(1.0)),
+            ("Depth（ft）", "depth", Some(0.3048)),
             ("DepthCm", "depth", Some(0.01)),
             ("Level in feet", "level", Some(0.3048)),
             ("Invert (ft NAVD88)", "invert", Some(0.3048)),
