@@ -41,7 +41,7 @@ fn line(pipe: &PipeEntry) -> String {
 pub(super) fn run(arguments: &Arguments) -> Result<Status> {
     let scene = arguments.scene.open()?;
     if let Some(file) = &arguments.plan {
-        crate::text::refuse_overwrite(file, scene.files())?;
+        crate::output::refuse_overwrite(file, scene.files())?;
         crate::picture::photo::save(file, scene.plan())?;
     }
     let summary = scene.summary();

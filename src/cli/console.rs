@@ -20,7 +20,7 @@ pub(super) fn start(verbose: bool) {
     }
     let report = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
-        if !crate::text::GUARDED.get() {
+        if !crate::guard::GUARDED.get() {
             report(panic);
         }
     }));

@@ -18,7 +18,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<Status> {
     if file.symlink_metadata().is_ok() {
         return Err(Error::file(&file, "exists already; give another name"));
     }
-    text::write_whole(&file, STARTER.as_bytes())?;
+    crate::output::write_whole(&file, STARTER.as_bytes())?;
     console::print(format_args!(
         "Wrote {0}. Edit it, then run: groundglass render {0} VIDEO -o out.mp4",
         file.display()

@@ -1,9 +1,9 @@
 //! `groundglass live`.
 
 use super::{Overrides, Status, console};
+use crate::output::{Staged, refuse_overwrite};
 use crate::picture::Size;
 use crate::pipeline::Live;
-use crate::text::{Staged, refuse_overwrite};
 use crate::video::{Source, Wish, devices};
 use crate::viewer::{self, Document};
 use crate::{Error, Event, Result, Scene};

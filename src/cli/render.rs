@@ -1,7 +1,7 @@
 //! `groundglass render`.
 
 use super::{SceneFile, Status, console};
-use crate::text::{Staged, refuse_overwrite};
+use crate::output::{Staged, refuse_overwrite};
 use crate::{Encoder, Error, Job, Report, Result, Scene};
 use clap::Args;
 use std::path::{Path, PathBuf};

@@ -1,7 +1,8 @@
 //! PNG and JPEG files.
 
 use super::Size;
-use crate::text::{self, Staged};
+use crate::output::Staged;
+use crate::text::{self};
 use crate::{Error, Result};
 use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader};
 use std::io::{BufRead, BufReader, Cursor, Seek};

@@ -1,9 +1,9 @@
 //! Every layer and mask of one frame, as it was blended.
 
 use super::compositor::Compositor;
+use crate::output::refuse_overwrite;
 use crate::picture::{Frame, Plane, Rect, photo};
 use crate::scene::Scene;
-use crate::text::refuse_overwrite;
 use crate::{Error, Result};
 use image::{DynamicImage, ImageBuffer, Luma, Rgb};
 use std::path::{Path, PathBuf};

@@ -3,9 +3,9 @@
 use crate::camera::Fit;
 use crate::geo::LocalFrame;
 use crate::motion::{self, SEED_FRAMES};
+use crate::output::{Staged, refuse_overwrite};
 use crate::picture::{Frame, photo};
 use crate::scene::Scene;
-use crate::text::{Staged, refuse_overwrite};
 use crate::video::{Input, SEQUENCE_FPS};
 use crate::{Error, Result, annotate};
 use std::path::{Path, PathBuf};

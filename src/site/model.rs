@@ -69,7 +69,7 @@ impl ModelSettings {
             * DMat4::from_rotation_x(std::f64::consts::FRAC_PI_2)
             * DMat4::from_scale(DVec3::splat(self.scale.unwrap_or(1.0)));
         let bytes = text::read_bytes(&path, 1024 * MIB)?;
-        let parts = text::guarded(|| read(&path, &bytes, placement));
+        let parts = crate::guard::guarded(|| read(&path, &bytes, placement));
         let parts = parts.unwrap_or_else(|| Err("its data is inconsistent".into()));
         let mut parts =
             parts.map_err(|why| Error::file(&path, format!("{why}; export it again as plain glTF 2.0 or GLB")))?;

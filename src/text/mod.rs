@@ -1,12 +1,10 @@
-//! Files that people type or export: reading them safely, and writing results without loss.
+//! Reading the files that people type or export.
 
 pub(crate) mod range;
-mod staged;
 pub(crate) mod table;
 mod toml_file;
 pub(crate) mod xml;
 
-pub(crate) use staged::{Staged, free_name, refuse_overwrite, write_whole};
 pub(crate) use toml_file::{Fault, TomlFile};
 
 use crate::{Error, Result};
@@ -95,19 +93,6 @@ fn declared_encoding(bytes: &[u8]) -> Option<&'static encoding_rs::Encoding> {
     let declaration = head.trim_start().strip_prefix("<?xml")?.split("?>").next()?;
     let label = declaration.split("encoding").nth(1)?.split(['"', '\'']).nth(1)?;
     encoding_rs::Encoding::for_label(label.as_bytes())
-}
-
-/// Runs another crate's parser, some of which panic on malformed files. Gives nothing if it does.
-pub(crate) fn guarded<T>(parse: impl FnOnce() -> T) -> Option<T> {
-    GUARDED.set(true);
-    let parsed = std::panic::catch_unwind(std::panic::AssertUnwindSafe(parse));
-    GUARDED.set(false);
-    parsed.ok()
-}
-
-thread_local! {
-    /// Whether a panic on this thread will be reported as bad input.
-    pub(crate) static GUARDED: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
 }
 
 /// The line, counted from 1, that holds a byte offset.

@@ -3,8 +3,8 @@
 use super::Viewer;
 use super::tools::Tool;
 use crate::cutaway::{Kind, Shading};
+use crate::output::free_name;
 use crate::pipeline::Layer;
-use crate::text::free_name;
 use eframe::egui::{self, Key, ViewportCommand};
 
 type Action = fn(&mut Viewer, &egui::Context);

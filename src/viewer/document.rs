@@ -1,7 +1,8 @@
 //! The scene behind the window: its file, the edits that are not saved yet, and the last version that was good.
 
+use crate::output::{free_name, write_whole};
 use crate::scene::Scene;
-use crate::text::{TomlFile, free_name, write_whole};
+use crate::text::TomlFile;
 use crate::{Error, Result};
 use std::path::Path;
 use std::sync::Arc;

@@ -86,7 +86,7 @@ pub(crate) fn run(live: &Arc<Live>, document: Document) -> Result<(), String> {
         Ok(Box::new(viewer) as Box<dyn eframe::App>)
     };
     // winit panics where a library of the display is missing.
-    let outcome = crate::text::guarded(|| {
+    let outcome = crate::guard::guarded(|| {
         eframe::run_native("Groundglass", options, Box::new(start)).map_err(|error| error.to_string())
     });
     outcome

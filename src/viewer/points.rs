@@ -5,10 +5,10 @@ use super::document::{Edit, table};
 use super::stage::{Fitted, RED, YELLOW, magnifier, note};
 use super::tools::Tool;
 use crate::camera::{ControlPoint, Fit, Lens, Optics, Unsolvable, solve};
+use crate::output::free_name;
 use crate::picture::Size;
 use crate::pipeline::save_calibration;
 use crate::scene::Scene;
-use crate::text::free_name;
 use eframe::egui::{self, Align2, DragValue, Painter, Response, Stroke, TextureId, Ui, vec2};
 use glam::{DVec2, DVec3};
 
