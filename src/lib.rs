@@ -1,9 +1,16 @@
 //! An augmented-reality X-ray compositor: it shows the pipes under a street in a fixed camera's video.
+//!
+//! The features `cli`, `viewer` and `webcam` are on by default, and only the `groundglass` command needs them. With
+//! `default-features = false` the library builds no argument parser, no window and no webcam driver.
+
+// Parts of the shared modules serve only the command and its window. The full build finds what is really unused.
+#![cfg_attr(not(feature = "viewer"), allow(dead_code, unused_imports))]
 
 mod annotate;
 #[cfg(feature = "bench")]
 pub mod bench;
 pub mod camera;
+#[cfg(feature = "cli")]
 pub mod cli;
 mod cutaway;
 mod error;
@@ -22,6 +29,7 @@ mod site;
 mod style;
 mod text;
 mod video;
+#[cfg(feature = "viewer")]
 mod viewer;
 
 pub use error::{Error, Result};

@@ -1,17 +1,16 @@
-//! Text as outlines. The built-in font covers Latin, Greek and Cyrillic; other scripts use the system's fonts.
+//! Text as outlines.
 
-use rustybuzz::ttf_parser::{GlyphId, OutlineBuilder};
-use rustybuzz::{Direction, Face, UnicodeBuffer};
-use std::sync::LazyLock;
+use super::shaping::{Glyph, Shaper, WEIGHT};
+use cosmic_text::skrifa::instance::Size;
+use cosmic_text::skrifa::outline::{DrawSettings, OutlinePen};
+use cosmic_text::skrifa::{FontRef, GlyphId, MetadataProvider};
+use std::sync::{LazyLock, Mutex, PoisonError};
 use tiny_skia::{Path, PathBuilder};
 
-const BUILT_IN: &[u8] = epaint_default_fonts::UBUNTU_LIGHT;
+/// Letters. A longer text would cover the picture.
+const LONGEST: usize = 56;
 
-static SYSTEM: LazyLock<fontdb::Database> = LazyLock::new(|| {
-    let mut fonts = fontdb::Database::new();
-    fonts.load_system_fonts();
-    fonts
-});
+static SHAPER: LazyLock<Mutex<Shaper>> = LazyLock::new(Mutex::default);
 
 /// One line of text, starting at the origin on its baseline.
 pub(super) struct Text {
@@ -19,6 +18,8 @@ pub(super) struct Text {
     pub width: f64,
 }
 
+/// Turns a font's units, with y up, into pixels, with y down.
+#[derive(Default)]
 struct Pen {
     path: PathBuilder,
     x: f32,
@@ -31,22 +32,19 @@ impl Pen {
         (self.x + x * self.scale, self.y - y * self.scale)
     }
 
-    fn write(&mut self, face: &Face, text: &str, backward: bool, size: f32) {
-        let mut buffer = UnicodeBuffer::new();
-        buffer.push_str(text);
-        buffer.set_direction(if backward { Direction::RightToLeft } else { Direction::LeftToRight });
-        let glyphs = rustybuzz::shape(face, &[], buffer);
-        self.scale = size / face.units_per_em() as f32;
-        for (glyph, place) in glyphs.glyph_infos().iter().zip(glyphs.glyph_positions()) {
-            let start = self.x;
-            (self.x, self.y) = (start + place.x_offset as f32 * self.scale, -place.y_offset as f32 * self.scale);
-            face.outline_glyph(GlyphId(glyph.glyph_id as u16), self);
-            self.x = start + place.x_advance as f32 * self.scale;
-        }
+    /// Gives `None` for a glyph that has no outline, or a damaged one.
+    fn draw(&mut self, Glyph { font, face_index, layout }: &Glyph) -> Option<()> {
+        let face = FontRef::from_index(font.data(), *face_index).ok()?;
+        self.x = layout.x + layout.x_offset * layout.font_size;
+        self.y = layout.y - layout.y_offset * layout.font_size;
+        self.scale = layout.font_size / f32::from(font.metrics().units_per_em);
+        let variation = face.axes().location([("wght", f32::from(WEIGHT.0))]);
+        let outline = face.outline_glyphs().get(GlyphId::from(layout.glyph_id))?;
+        outline.draw(DrawSettings::unhinted(Size::unscaled(), &variation), self).ok().map(drop)
     }
 }
 
-impl OutlineBuilder for Pen {
+impl OutlinePen for Pen {
     fn move_to(&mut self, x: f32, y: f32) {
         let (x, y) = self.at(x, y);
         self.path.move_to(x, y);
@@ -72,56 +70,24 @@ impl OutlineBuilder for Pen {
     }
 }
 
-fn has(face: &Face, letter: char) -> bool {
-    face.glyph_index(letter).is_some_and(|glyph| letter.is_whitespace() || face.glyph_bounding_box(glyph).is_some())
-}
-
-/// The plainest of the system's fonts that has a letter.
-fn system_font(letter: char) -> Option<fontdb::ID> {
-    let mut faces: Vec<_> = SYSTEM.faces().collect();
-    faces.sort_by_key(|face| {
-        (face.style != fontdb::Style::Normal, face.weight.0.abs_diff(400), face.monospaced, &face.post_script_name)
-    });
-    let covers = |data: &[u8], index: u32| Face::from_slice(data, index).is_some_and(|face| has(&face, letter));
-    faces.into_iter().map(|face| face.id).find(|&id| SYSTEM.with_face_data(id, covers) == Some(true))
+/// Whether a letter would end the line, or has no shape.
+fn is_break(letter: char) -> bool {
+    const LINE_SEPARATOR: char = '\u{2028}';
+    const PARAGRAPH_SEPARATOR: char = '\u{2029}';
+    letter.is_control() || matches!(letter, LINE_SEPARATOR | PARAGRAPH_SEPARATOR)
 }
 
 impl Text {
     /// Shapes a text at a size in pixels. A long one is cut short.
     pub fn new(text: &str, size: f64) -> Self {
-        const LONGEST: usize = 56;
-        let letters = text.chars().map(|letter| if letter.is_control() { ' ' } else { letter });
+        let letters = text.chars().map(|letter| if is_break(letter) { ' ' } else { letter });
         let text: String = letters.take(LONGEST).chain(text.chars().nth(LONGEST).map(|_| '…')).collect();
-        let mut pen = Pen { path: PathBuilder::new(), x: 0.0, y: 0.0, scale: 1.0 };
-        let (bidi, Some(own)) = (unicode_bidi::BidiInfo::new(&text, None), Face::from_slice(BUILT_IN, 0)) else {
-            return Self { outline: None, width: 0.0 };
-        };
-        for paragraph in &bidi.paragraphs {
-            let (levels, runs) = bidi.visual_runs(paragraph, paragraph.range.clone());
-            for run in runs {
-                let backward = levels[run.start].is_rtl();
-                let mut parts: Vec<(Option<fontdb::ID>, String)> = Vec::new();
-                for letter in text[run].chars() {
-                    let font = if has(&own, letter) { None } else { system_font(letter) };
-                    match parts.last_mut().filter(|part| part.0 == font) {
-                        Some(part) => part.1.push(letter),
-                        None => parts.push((font, letter.into())),
-                    }
-                }
-                if backward {
-                    parts.reverse();
-                }
-                for (font, part) in parts {
-                    let write = |data: &[u8], index: u32| {
-                        Face::from_slice(data, index).map(|face| pen.write(&face, &part, backward, size as f32))
-                    };
-                    if font.and_then(|id| SYSTEM.with_face_data(id, write)).is_none() {
-                        pen.write(&own, &part, backward, size as f32);
-                    }
-                }
-            }
+        let line = SHAPER.lock().unwrap_or_else(PoisonError::into_inner).line(&text, size as f32);
+        let mut pen = Pen::default();
+        for glyph in &line.glyphs {
+            pen.draw(glyph);
         }
-        Self { width: pen.x.into(), outline: pen.path.finish() }
+        Self { width: line.width.into(), outline: pen.path.finish() }
     }
 }
 
@@ -136,5 +102,17 @@ mod tests {
         assert!(width("لا") < 0.8 * (width("ل") + width("ا")));
         assert!(width("<b>a</b>") > 4.0 * width("a"));
         assert_eq!(width("a\nb"), width("a b"));
+        assert_eq!(width("a\u{2029}ل"), width("a ل"));
+        assert_eq!(width(""), 0.0);
+    }
+
+    #[test]
+    fn a_line_of_either_direction_fills_its_width_above_the_baseline() {
+        for words in ["Water", "מים", "ماء"] {
+            let text = Text::new(words, 20.0);
+            let (ink, width) = (text.outline.unwrap().bounds(), text.width as f32);
+            assert!(ink.left().abs() < 3.0 && (ink.right() - width).abs() < 3.0, "{words}: {ink:?} in {width}");
+            assert!((-20.0..-8.0).contains(&ink.top()), "{words}: {ink:?}");
+        }
     }
 }

@@ -6,6 +6,7 @@ mod labels;
 mod legend;
 mod marks;
 mod plan;
+mod shaping;
 mod sheet;
 
 pub(crate) use check::{fit_picture, grid};

@@ -1,11 +1,13 @@
 //! The command line: one file for each command.
 
 mod calibrate;
+#[cfg(feature = "webcam")]
 mod cameras;
 mod check;
 mod console;
 mod doctor;
 mod init;
+#[cfg(feature = "viewer")]
 mod live;
 mod locate;
 mod render;
@@ -33,6 +35,7 @@ enum Command {
     /// Render a scene on a video, a photo or an image sequence
     Render(render::Arguments),
     /// Show a scene on a webcam, a stream or a looping file
+    #[cfg(feature = "viewer")]
     Live(live::Arguments),
     /// Write what moves in a video as a grey video
     Segment(segment::Arguments),
@@ -47,6 +50,7 @@ enum Command {
     /// Write a commented starter scene
     Init(init::Arguments),
     /// List the webcams and their modes
+    #[cfg(feature = "webcam")]
     Cameras,
     /// Print the graphics adapter, the versions of FFmpeg and GDAL, and the encoders
     Doctor,
@@ -96,7 +100,9 @@ pub fn main() -> ExitCode {
     console::start(cli.verbose);
     let outcome = match cli.command {
         Command::Render(arguments) => render::run(&arguments),
+        #[cfg(feature = "viewer")]
         Command::Live(arguments) => live::run(&arguments),
+        #[cfg(feature = "webcam")]
         Command::Cameras => cameras::run(),
         Command::Segment(arguments) => segment::run(&arguments),
         Command::Stylize(arguments) => stylize::run(&arguments),

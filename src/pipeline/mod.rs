@@ -11,6 +11,7 @@ mod compositor;
 mod footage;
 mod job;
 mod layers;
+#[cfg(feature = "viewer")]
 mod live;
 mod masks;
 mod recorded;
@@ -22,6 +23,7 @@ mod stylize;
 
 pub use job::{Event, Job};
 pub(crate) use layers::Layer;
+#[cfg(feature = "viewer")]
 pub(crate) use live::{Live, Shown};
 pub use masks::segment;
 pub use recorded::render;

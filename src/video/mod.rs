@@ -6,6 +6,7 @@ mod damage;
 mod decode;
 mod demux;
 mod encode;
+#[cfg(feature = "viewer")]
 mod feed;
 mod graph;
 mod input;
@@ -19,9 +20,12 @@ mod webcam;
 pub use container::Encoder;
 pub(crate) use container::{Container, encoders};
 pub(crate) use encode::Writer;
+#[cfg(feature = "viewer")]
 pub(crate) use feed::{Feed, Source};
 pub(crate) use input::{EARLY, Info, Input, SEQUENCE_FPS};
-pub(crate) use webcam::{Wish, devices};
+pub(crate) use webcam::Wish;
+#[cfg(feature = "webcam")]
+pub(crate) use webcam::devices;
 
 /// The version of the FFmpeg libraries in use.
 pub(crate) fn ffmpeg_version() -> String {

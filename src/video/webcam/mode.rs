@@ -1,17 +1,34 @@
 //! A webcam's modes, and choosing one.
 
 use crate::picture::Size;
-use nokhwa::utils::FrameFormat;
 
-/// The formats that are taken, cheapest to unpack first.
-pub(super) const FORMATS: [FrameFormat; 3] = [FrameFormat::NV12, FrameFormat::YUYV, FrameFormat::MJPEG];
+/// How a webcam packs its frames.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Encoding {
+    Nv12,
+    Yuyv,
+    Mjpeg,
+}
+
+impl Encoding {
+    /// Cheapest to unpack first.
+    pub const ALL: [Self; 3] = [Self::Nv12, Self::Yuyv, Self::Mjpeg];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Nv12 => "NV12",
+            Self::Yuyv => "YUYV",
+            Self::Mjpeg => "MJPEG",
+        }
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Mode {
     pub(super) size: Size,
     /// Seconds between frames, as a fraction.
     pub(super) interval: (u32, u32),
-    pub(super) format: FrameFormat,
+    pub(super) format: Encoding,
 }
 
 impl Mode {
@@ -22,7 +39,7 @@ impl Mode {
 
 impl std::fmt::Display for Mode {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(out, "{}@{} {}", self.size, (self.fps() * 100.0).round() / 100.0, self.format)
+        write!(out, "{}@{} {}", self.size, (self.fps() * 100.0).round() / 100.0, self.format.name())
     }
 }
 
@@ -32,7 +49,7 @@ impl std::fmt::Display for Mode {
 pub(crate) struct Wish {
     pub size: Option<Size>,
     pub fps: Option<f64>,
-    format: Option<FrameFormat>,
+    format: Option<Encoding>,
 }
 
 impl std::str::FromStr for Wish {
@@ -43,13 +60,14 @@ impl std::str::FromStr for Wish {
         for word in
             text.to_uppercase().replace("MJPG", "MJPEG").split([' ', '@', ':', ',']).filter(|word| !word.is_empty())
         {
-            match (FORMATS.into_iter().find(|format| format.to_string() == word), word.parse(), word.parse()) {
+            match (Encoding::ALL.into_iter().find(|format| format.name() == word), word.parse(), word.parse()) {
                 (Some(format), ..) => wish.format = Some(format),
                 (_, Ok(size), _) => wish.size = Some(size),
                 (.., Ok(fps)) => wish.fps = Some(fps),
                 _ => {
                     return Err(format!(
-                        "`{text}` is not a mode; write it as `cameras` lists it, such as \"1280x720@30 MJPEG\", or give a part of that"
+                        "`{text}` is not a mode; write it as `cameras` lists it, such as \"1280x720@30 MJPEG\", \
+                         or give a part of that"
                     ));
                 }
             }
@@ -79,7 +97,7 @@ impl Wish {
         let aspect = |size: Size| size.width as f64 / size.height as f64;
         let faults = |mode: &Mode| {
             let misshapen = calibrated.is_some_and(|size| (aspect(size) / aspect(mode.size) - 1.0).abs() > 0.01);
-            let (area, format) = (mode.size.area(), FORMATS.iter().position(|format| *format == mode.format));
+            let (area, format) = (mode.size.area(), Encoding::ALL.iter().position(|format| *format == mode.format));
             let size = (Some(mode.size) != calibrated, area > COMFORTABLE, area.abs_diff(COMFORTABLE));
             (
                 misshapen,

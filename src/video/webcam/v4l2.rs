@@ -3,9 +3,8 @@
 //! nokhwa lists modes only after it has set one, which fails while the camera is busy. It drops every interval
 //! that is not one over a whole number, such as 1001/30000, and cannot open a camera that was left in one.
 
-use super::mode::{FORMATS, Mode};
+use super::mode::{Encoding, Mode};
 use crate::picture::Size;
-use nokhwa::utils::FrameFormat;
 use std::io::Result;
 use v4l::frameinterval::FrameIntervalEnum;
 use v4l::framesize::FrameSizeEnum;
@@ -13,18 +12,18 @@ use v4l::io::traits::CaptureStream;
 use v4l::video::Capture;
 use v4l::{Device, FourCC};
 
-fn fourcc(format: FrameFormat) -> FourCC {
+fn fourcc(format: Encoding) -> FourCC {
     FourCC::new(match format {
-        FrameFormat::NV12 => b"NV12",
-        FrameFormat::YUYV => b"YUYV",
-        _ => b"MJPG",
+        Encoding::Nv12 => b"NV12",
+        Encoding::Yuyv => b"YUYV",
+        Encoding::Mjpeg => b"MJPG",
     })
 }
 
 pub(super) fn modes(index: u32) -> Result<Vec<Mode>> {
     let (device, mut modes) = (Device::new(index as usize)?, Vec::new());
     let offered = device.enum_formats().unwrap_or_default();
-    for format in FORMATS.into_iter().filter(|&format| offered.iter().any(|own| own.fourcc == fourcc(format))) {
+    for format in Encoding::ALL.into_iter().filter(|&format| offered.iter().any(|own| own.fourcc == fourcc(format))) {
         let sizes =
             device.enum_framesizes(fourcc(format)).unwrap_or_default().into_iter().flat_map(|sizes| match sizes.size {
                 FrameSizeEnum::Discrete(size) => vec![(size.width, size.height)],
@@ -64,7 +63,7 @@ pub(super) fn prepare(index: u32, mode: Mode) -> Result<(Device, usize)> {
 }
 
 /// Captures without nokhwa.
-pub(super) fn capture(device: &Device) -> Result<super::Capture> {
+pub(super) fn capture(device: &Device) -> Result<super::device::Capture> {
     let mut stream = v4l::prelude::MmapStream::new(device, v4l::buffer::Type::VideoCapture)?;
     Ok(Box::new(move || {
         stream.next().map(|(bytes, _)| (bytes.to_vec().into(), None)).map_err(|error| error.to_string())
