@@ -7,10 +7,10 @@ use std::path::{Path, PathBuf};
 #[derive(Debug, Clone, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// A file, a value or a flag that the user gave cannot be used.
+    /// A file or a value that the user gave cannot be used.
     #[error("{place}: {message}")]
     Input {
-        /// The file, with its line where one is known, or the flag.
+        /// The file, with its line where one is known, or the field, such as `job.start`.
         place: String,
         /// What is wrong, and the remedy.
         message: String,

@@ -13,6 +13,7 @@ pub mod camera;
 #[cfg(feature = "cli")]
 pub mod cli;
 mod cutaway;
+mod engine;
 mod error;
 mod filter;
 mod geo;
@@ -32,8 +33,9 @@ mod video;
 #[cfg(feature = "viewer")]
 mod viewer;
 
+pub use engine::{Engine, Latency, Pace, Report, StageTime};
 pub use error::{Error, Result};
-pub use pipeline::{Event, Job, Latency, Report, StageTime, render, segment, stylize};
+pub use pipeline::{Event, Job, render, segment, stylize};
 pub use scene::{PipeEntry, Scene, Summary};
 pub use site::Conflict;
 pub use video::Encoder;

@@ -2,7 +2,7 @@
 
 use crate::{Error, Result};
 use std::ffi::OsString;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 /// A file on its way to its name. Dropping it removes what was written.
 pub(crate) struct Staged {
@@ -76,6 +76,14 @@ impl Staged {
         Ok(self.target)
     }
 
+    /// For a result that may be flawed: if there is an earlier file, this one gets the name of a partial one.
+    pub(crate) fn sparing_earlier(mut self) -> Self {
+        if self.target.exists() {
+            self.target = partial_name(&self.target);
+        }
+        self
+    }
+
     /// Keeps an unfinished result as `NAME.partial.EXT`, or the next such name that is free.
     pub(crate) fn commit_partial(mut self) -> Result<PathBuf> {
         self.target = partial_name(&self.target);
@@ -116,4 +124,31 @@ pub(crate) fn refuse_overwrite<P: AsRef<Path>>(output: &Path, inputs: impl IntoI
         }
         None => Ok(()),
     }
+}
+
+/// One name for a file that may not exist yet, however the way there is written.
+fn resolved(path: &Path) -> PathBuf {
+    let mut resolved = PathBuf::new();
+    for part in std::path::absolute(path).unwrap_or(path.into()).components() {
+        if part == Component::ParentDir {
+            resolved.pop();
+        } else {
+            resolved.push(part);
+            resolved = resolved.canonicalize().unwrap_or(resolved);
+        }
+    }
+    // Their usual file systems do not tell capitals from small letters.
+    if cfg!(any(windows, target_os = "macos")) { resolved.to_string_lossy().to_lowercase().into() } else { resolved }
+}
+
+/// Refuses two outputs that would be one file.
+pub(crate) fn refuse_shared<'a>(outputs: impl IntoIterator<Item = &'a Path>) -> Result<()> {
+    let mut seen = std::collections::HashMap::new();
+    for output in outputs {
+        if let Some(other) = seen.insert(resolved(output), output) {
+            let message = format!("is the same file as the output {}; give each a name of its own", other.display());
+            return Err(Error::file(output, message));
+        }
+    }
+    Ok(())
 }

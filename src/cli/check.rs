@@ -44,7 +44,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<Status> {
         crate::output::refuse_overwrite(file, scene.files())?;
         crate::picture::photo::save(file, scene.plan())?;
     }
-    let summary = scene.summary();
+    let mut summary = scene.summary();
+    summary.warnings.iter_mut().for_each(|warning| *warning = super::flags::in_text(warning));
     if arguments.json {
         console::print(console::json(&Everything { summary, list: scene.pipes() }));
         return Ok(Status::Done);

@@ -56,6 +56,10 @@ pub(super) fn note(text: impl Display) {
     writeln!(std::io::stderr(), "{}", plain(text)).ok();
 }
 
+pub(super) fn warn(warning: &str) {
+    note(format_args!("warning: {}", super::flags::in_text(warning)));
+}
+
 /// Runs a job under a progress bar, which hides itself when not on a terminal.
 pub(super) fn follow(job: impl FnOnce(&(dyn Fn(Event) + Sync)) -> Result<Report>) -> Result<Report> {
     let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} frames, {fps} fps, {eta} left");
@@ -64,7 +68,7 @@ pub(super) fn follow(job: impl FnOnce(&(dyn Fn(Event) + Sync)) -> Result<Report>
     let bar = ProgressBar::no_length()
         .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()).with_key("fps", rate));
     let report = job(&|event| match event {
-        Event::Warning(warning) => bar.suspend(|| note(format_args!("warning: {warning}"))),
+        Event::Warning(warning) => bar.suspend(|| warn(&warning)),
         Event::Progress { done, total } => {
             bar.set_length(total.unwrap_or(0).max(done));
             bar.set_position(done);

@@ -1,7 +1,7 @@
 //! `groundglass init`.
 
 use super::{Status, console};
-use crate::{Error, Result, text};
+use crate::{Error, Result};
 use std::path::PathBuf;
 
 const STARTER: &str = include_str!("starter.toml");

@@ -1,15 +1,16 @@
 //! `groundglass live`.
 
 use super::{Overrides, Status, console};
-use crate::output::{Staged, refuse_overwrite};
+use crate::output::{Staged, refuse_overwrite, refuse_shared};
 use crate::picture::Size;
-use crate::pipeline::Live;
+use crate::pipeline::{Live, Remote};
 use crate::video::{Source, Wish, devices};
 use crate::viewer::{self, Document};
 use crate::{Error, Event, Result, Scene};
 use std::path::{Path, PathBuf};
 
 const CLIP: &[u8] = include_bytes!("../../media/street.mp4");
+const NO_WEBCAM: &str = "No webcam was found, so the bundled clip is played.";
 const FLOOR: &str = include_str!("floor.toml");
 
 #[derive(clap::Args)]
@@ -72,7 +73,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<Status> {
     let document = match &arguments.scene {
         Some(path) => Document::open(path, overrides)?,
         None if arguments.source.is_none() && no_webcam() => {
-            console::note("No webcam was found, so the bundled clip is played.");
+            console::note(NO_WEBCAM);
             let file = tempfile::Builder::new()
                 .prefix("street-")
                 .suffix(".mp4")
@@ -95,6 +96,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<Status> {
         protected.push(path.clone());
     }
     arguments.record.iter().chain(&arguments.report).try_for_each(|output| refuse_overwrite(output, &protected))?;
+    refuse_shared(arguments.record.iter().chain(&arguments.report).map(PathBuf::as_path))?;
     let report_file = arguments.report.as_deref().map(Staged::new).transpose()?;
     let without_window = |why: String| match arguments.record {
         Some(_) => {
@@ -107,18 +109,19 @@ pub(super) fn run(arguments: &Arguments) -> Result<Status> {
     };
     let windowed = viewer::missing_display().map_or(Ok(true), without_window)?;
 
-    let live = Live::new(source, arguments.record.clone(), arguments.duration, console::stop_flag());
-    if clip.is_some() {
-        live.say("No webcam was found, so the bundled clip is played.".into());
-    }
+    let live =
+        Live { source, record: arguments.record.clone(), duration: arguments.duration, stop: console::stop_flag() };
     let warn = |event: Event| {
         if let Event::Warning(warning) = event {
-            console::note(format_args!("warning: {warning}"));
+            console::warn(&warning);
         }
     };
-    let window =
-        || if windowed { viewer::run(&live, document).map_or_else(without_window, |()| Ok(true)) } else { Ok(false) };
-    let report = live.run(scene, &warn, window)?;
+    let greeting = clip.is_some().then_some(NO_WEBCAM);
+    let window = |remote: Remote| match windowed {
+        true => viewer::run(remote, document, greeting).map_or_else(without_window, |()| Ok(true)),
+        false => Ok(false),
+    };
+    let report = live.run(&scene, &warn, window)?;
     report_file.map(|file| file.write(console::json(&report).as_bytes())).transpose()?;
     Ok(Status::Done)
 }

@@ -6,6 +6,7 @@ mod cameras;
 mod check;
 mod console;
 mod doctor;
+mod flags;
 mod init;
 #[cfg(feature = "viewer")]
 mod live;
@@ -88,7 +89,7 @@ enum Status {
 impl Status {
     /// Tells the user of an error.
     fn of(error: &Error) -> Self {
-        console::note(format_args!("error: {error}"));
+        console::note(format_args!("error: {}", flags::in_error(error)));
         if matches!(error, Error::Input { .. }) { Self::BadInput } else { Self::Failed }
     }
 }

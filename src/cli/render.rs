@@ -1,7 +1,7 @@
 //! `groundglass render`.
 
 use super::{SceneFile, Status, console};
-use crate::output::{Staged, refuse_overwrite};
+use crate::output::{Staged, refuse_overwrite, refuse_shared};
 use crate::{Encoder, Error, Job, Report, Result, Scene};
 use clap::Args;
 use std::path::{Path, PathBuf};
@@ -70,17 +70,18 @@ pub(super) fn run(arguments: &Arguments) -> Result<Status> {
         ));
     }
     let protected = [inputs.clone(), scene.files()].concat();
-    let report_file = arguments.report.as_deref().map(|path| {
-        if path == arguments.output {
-            return Err(Error::file(path, "is the output too; give the report a name of its own"));
-        }
-        refuse_overwrite(path, protected.iter().chain([&arguments.output])).and_then(|()| Staged::new(path))
-    });
-    let report_file = report_file.transpose()?;
     let job = Job { layers: arguments.layers.clone(), ..arguments.frames.job() };
     let folder = inputs.len() > 1
         || arguments.output.is_dir()
         || arguments.output.to_string_lossy().ends_with(std::path::is_separator);
+    if let Some(report) = &arguments.report {
+        let mut outputs = vec![arguments.output.clone()];
+        outputs.extend(inputs.iter().filter(|_| folder).map(|input| output_for(input, &arguments.output, &job)));
+        outputs.extend(arguments.layers.iter().flat_map(|layers| crate::pipeline::layer_files(layers)));
+        outputs.iter().try_for_each(|output| refuse_shared([output.as_path(), report]))?;
+        refuse_overwrite(report, &protected)?;
+    }
+    let report_file = arguments.report.as_deref().map(Staged::new).transpose()?;
     let (status, json) = if folder {
         let (status, reports) = many(&scene, &inputs, &protected, arguments, &job)?;
         (status, console::json(&reports))

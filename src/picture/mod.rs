@@ -3,6 +3,7 @@
 mod color;
 mod frame;
 pub(crate) mod photo;
+mod planar;
 mod plane;
 pub(crate) mod simd;
 

@@ -1,16 +1,18 @@
 //! A job's input: the frames that it asks for, after a run-up that warms the background model.
 
 use super::job::{Event, Job, Listener};
-use super::report::{Meter, Report};
 use super::stages::Passing;
-use crate::motion::{Matte, MotionSettings, SEED_FRAMES, Segmenter};
+use crate::engine::{Meter, Report};
+use crate::motion::{MotionSettings, SEED_FRAMES};
 use crate::output::refuse_overwrite;
-use crate::picture::{Frame, Rect};
+use crate::picture::Frame;
 use crate::video::{EARLY, Info, Input, Writer};
 use crate::{Error, Result};
 use crossbeam_channel::Receiver;
 use std::path::PathBuf;
 
+/// Frames that may wait between two stages, to even out their pace.
+pub(super) const QUEUE: usize = 2;
 /// Seconds before the first frame wanted that the model runs on.
 const RUN_UP: f64 = 4.0;
 /// Seconds before and after it that the plate is seeded from: longer than anyone waits at a red light.
@@ -97,8 +99,11 @@ impl<'a> Footage<'a> {
         // At the input's own end, the sound may run on a little.
         let whole = !self.interrupted && self.job.end.is_none() && damage.is_none();
         let file = meter.time("encode", || writer.finish(if whole { f64::MAX } else { self.end }))?;
-        let partial = self.interrupted || (damage.is_some() && file.target().exists());
-        let output = if partial { file.commit_partial() } else { file.commit() }?;
+        let output = match damage {
+            _ if self.interrupted => file.commit_partial(),
+            Some(_) => file.sparing_earlier().commit(),
+            None => file.commit(),
+        }?;
         let stopped = self.interrupted.then(|| format!("stopped at {:.2} s", self.end));
         Ok(Report { incomplete: stopped.or(damage), output, ..meter.report() })
     }
@@ -107,39 +112,6 @@ impl<'a> Footage<'a> {
 impl Job {
     pub(super) fn wants(&self, frame: &Frame) -> bool {
         frame.time + EARLY >= self.first() || self.first() == 0.0
-    }
-}
-
-/// The segment stage, which warns once if the camera is knocked.
-pub(super) struct Watch<'a> {
-    pub segmenter: Segmenter,
-    listener: Listener<'a>,
-    warned: bool,
-}
-
-impl<'a> Watch<'a> {
-    pub fn new(
-        info: &Info,
-        region: Rect,
-        settings: &MotionSettings,
-        samples: Vec<Frame>,
-        listener: Listener<'a>,
-    ) -> Self {
-        let mut segmenter = Segmenter::new(info.format, region, settings.park_after);
-        segmenter.seed(samples.into_iter().map(|frame| frame.crop(region)).collect());
-        Self { segmenter, listener, warned: false }
-    }
-
-    pub fn segment(&mut self, frame: &Frame) -> Matte {
-        let matte = self.segmenter.segment(frame);
-        if let Some(pixels) = self.segmenter.knocked().filter(|_| !self.warned) {
-            self.warned = true;
-            (self.listener)(Event::Warning(format!(
-                "the camera has moved by about {pixels:.0} pixels before {:.1} s, so its calibration no longer holds; calibrate it again",
-                frame.time
-            )));
-        }
-        matte
     }
 }
 

@@ -67,16 +67,16 @@ impl Job {
     }
 
     pub(super) fn check(&self) -> Result<()> {
-        for (flag, second) in [("--start", self.start), ("--end", self.end), ("--at", self.at)] {
+        for (field, second) in [("job.start", self.start), ("job.end", self.end), ("job.at", self.at)] {
             if second.is_some_and(|second| !(0.0..1e9).contains(&second)) {
-                return Err(Error::input(flag, "give seconds from the start of the video, 0 or more"));
+                return Err(Error::input(field, "give seconds from the start of the video, 0 or more"));
             }
         }
         if self.end.is_some_and(|end| end <= self.first()) {
-            return Err(Error::input("--end", "it must be later than the start"));
+            return Err(Error::input("job.end", "it must be later than the start"));
         }
         if self.layers.is_some() && !self.is_still() {
-            return Err(Error::input("--layers", "layers are written for one frame; add --at SECONDS"));
+            return Err(Error::input("job.layers", "layers are written for one frame; give its second as `job.at`"));
         }
         Ok(())
     }

@@ -1,28 +1,40 @@
 //! The matte of a recording, as a video of its own.
 
-use super::footage::{self, Footage, Watch};
+use super::footage::{self, Footage};
 use super::job::{Event, Job};
-use super::report::{Meter, Report};
 use super::stages::{self, Passing};
 use crate::Result;
+use crate::engine::{Meter, Report, Watcher};
 use crate::motion::MotionSettings;
 use crate::picture::Rect;
 use crate::video::{SEQUENCE_FPS, Writer};
+use std::sync::Arc;
 
 /// Writes the moving objects of each frame as lossless grey video, white on black.
 ///
 /// Without `sample_ahead` the street is learnt as a live camera's is, from the frames so far.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # let output = folder.path().join("masks.mkv");
+/// let mut job = groundglass::Job::new("media/street.mp4", &output);
+/// job.end = Some(0.2);
+/// assert!(groundglass::segment(&job, false, &|_| {})?.frames > 0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn segment(job: &Job, sample_ahead: bool, listener: &(dyn Fn(Event) + Sync)) -> Result<Report> {
-    let (meter, settings) = (Meter::new(), MotionSettings { sample_ahead, ..MotionSettings::default() });
+    let (meter, settings) = (Arc::new(Meter::new()), MotionSettings { sample_ahead, ..MotionSettings::default() });
     let mut footage = Footage::open(job, SEQUENCE_FPS, &[])?;
     let (info, total) = (footage.info().clone(), footage.total());
     let mut writer = Writer::grey(&job.output, &info)?;
     let samples = Footage::samples(job, &info, &settings)?;
-    let mut watch = Watch::new(&info, Rect::whole(info.format.size), &settings, samples, listener);
-    stages::run(2, |stages| {
+    let mut watcher = Watcher::new(info.format, Rect::whole(info.format.size), &settings, meter.clone());
+    watcher.learn(samples);
+    stages::run(footage::QUEUE, |stages| {
         let decoded = stages.source("decode", || Ok(meter.time("decode", || footage.next())?.map(Passing::new)))?;
         let mattes = stages.then("segment", decoded, |mut passing: Passing| {
-            let mut matte = meter.time("segment", || watch.segment(&passing.frame));
+            let mut matte = watcher.watch(&passing.frame);
+            watcher.warning().map(Event::Warning).into_iter().for_each(listener);
             std::mem::swap(&mut passing.frame.planes[0], &mut matte.alpha);
             Ok(job.wants(&passing.frame).then_some(passing))
         })?;

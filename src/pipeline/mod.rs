@@ -1,32 +1,28 @@
-//! Threads, channels and shutdown.
+//! What drives the engine: files, stills and live sources, with their threads, channels and shutdown.
 //!
 //! ```text
-//! decode -> segment -> blend -> encode        bounded channels, pooled frames
-//!                  plate |  ^ overlay
-//!                   overlay builder
+//! decode -> the engine's watcher -> its blender -> encode        bounded channels, pooled frames
 //! ```
 
-mod blender;
-mod compositor;
 mod footage;
 mod job;
-mod layers;
 #[cfg(feature = "viewer")]
 mod live;
 mod masks;
 mod recorded;
 mod reference;
-mod report;
+mod sheet;
 mod stages;
+mod start;
 mod still;
 mod stylize;
+mod target;
 
 pub use job::{Event, Job};
-pub(crate) use layers::Layer;
 #[cfg(feature = "viewer")]
-pub(crate) use live::{Live, Shown};
+pub(crate) use live::{Command, Live, Remote, Showing, Shown, Status};
 pub use masks::segment;
 pub use recorded::render;
 pub(crate) use reference::{plate_of, save_calibration};
-pub use report::{Latency, Report, StageTime};
+pub(crate) use sheet::layer_files;
 pub use stylize::stylize;

@@ -49,7 +49,7 @@ pub(crate) fn run<'env, T>(
 }
 
 /// The result of a thread, whose panic goes on in this one.
-pub(crate) fn joined<T>(thread: ScopedJoinHandle<'_, T>) -> T {
+fn joined<T>(thread: ScopedJoinHandle<'_, T>) -> T {
     thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }
 

@@ -2,9 +2,9 @@
 
 use super::footage::{self, Footage};
 use super::job::{Event, Job};
-use super::report::{Meter, Report};
 use super::stages::{self, Passing};
-use super::still::Target;
+use super::target::Target;
+use crate::engine::{Meter, Report};
 use crate::gpu::Gpu;
 use crate::overlay::Context;
 use crate::picture::{Chroma, Format, Frame};
@@ -13,10 +13,20 @@ use crate::video::Writer;
 use crate::{Error, Result};
 
 /// Paints a job's footage in the styles of a scene's `[context]`. Where nothing changes, the paint holds still.
+///
+/// ```
+/// use groundglass::{Job, Scene, stylize};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let output = folder.path().join("lines.png");
+/// let scene = Scene::open("scenes/street.toml", &["context.style=xdog".into()])?;
+/// assert_eq!(stylize(&scene, &Job::new("media/street.mp4", &output), &|_| {})?.frames, 1);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn stylize(scene: &Scene, job: &Job, listener: &(dyn Fn(Event) + Sync)) -> Result<Report> {
     let (meter, settings) = (Meter::new(), &scene.settings.context);
     if settings.style.is_empty() {
-        return Err(Error::file(scene.path(), "it names no style; add --style, or `style` under [context]"));
+        return Err(Error::file(scene.path(), "it names no style; add `style` under [context]"));
     }
     let mut footage = Footage::open(job, scene.settings.video.fps, &scene.files())?;
     let (info, total) = (footage.info().clone(), footage.total());
@@ -35,7 +45,7 @@ pub fn stylize(scene: &Scene, job: &Job, listener: &(dyn Fn(Event) + Sync)) -> R
     }
     let mut writer = Writer::new(&job.output, &info, &job.encoder, job.first() > 0.0)?;
     let mut paint = painter(info.format)?;
-    stages::run(2, |stages| {
+    stages::run(footage::QUEUE, |stages| {
         let decoded = stages.source("decode", || Ok(meter.time("decode", || footage.next())?.map(Passing::new)))?;
         let painted = stages.then("style", decoded, |mut passing: Passing| {
             job.wants(&passing.frame)

@@ -58,7 +58,7 @@ impl Scene {
             None => "check the camera's heading and tilt, and that x and y are not swapped".to_owned(),
         };
         Some(format!(
-            "no pipe is in view: the nearest, `{}`, is {metres:.0} m from the camera, and {cause}. `check --plan` draws both",
+            "no pipe is in view: the nearest, `{}`, is {metres:.0} m from the camera, and {cause}. A plan of the site shows both",
             nearest.name
         ))
     }

@@ -40,7 +40,14 @@ pub struct Scene {
 }
 
 impl Scene {
-    /// Reads a scene file. Each of `overrides` is `key=value`, as `--set` takes it.
+    /// Reads a scene file. Each of `overrides` is `key=value`, with a dotted key.
+    ///
+    /// ```
+    /// let scene = groundglass::Scene::open("scenes/street.toml", &["pipe.0.cover=1.2".into()])?;
+    /// assert_eq!(scene.summary().pipes, 2);
+    /// assert_eq!(scene.pipes()[0].cover_m, [1.2, 1.2]);
+    /// # Ok::<(), groundglass::Error>(())
+    /// ```
     pub fn open(path: impl AsRef<Path>, overrides: &[String]) -> Result<Self> {
         let mut file = TomlFile::open(path.as_ref())?;
         overrides.iter().try_for_each(|assignment| file.set(assignment))?;

@@ -70,7 +70,7 @@ impl ModelSettings {
             * DMat4::from_scale(DVec3::splat(self.scale.unwrap_or(1.0)));
         let bytes = text::read_bytes(&path, 1024 * MIB)?;
         let parts = crate::guard::guarded(|| read(&path, &bytes, placement));
-        let parts = parts.unwrap_or_else(|| Err("its data is inconsistent".into()));
+        let parts = parts.unwrap_or_else(|_| Err("its data is inconsistent".into()));
         let mut parts =
             parts.map_err(|why| Error::file(&path, format!("{why}; export it again as plain glTF 2.0 or GLB")))?;
         if let Some(color) = self.color.or(self.utility.map(|utility| palette.color(utility))) {

@@ -1,4 +1,4 @@
-//! A TOML file with `--set` overrides on top, which can say where any key came from.
+//! A TOML file with overrides on top, which can say where any key came from.
 
 use super::{MIB, line_of, nearest};
 use crate::{Error, Result};
@@ -73,7 +73,7 @@ impl TomlFile {
 
     /// Applies one `key=value`. A value that is not TOML is taken as text.
     pub(crate) fn set(&mut self, assignment: &str) -> Result<()> {
-        let refuse = |message: &str| Error::input(format!("--set {assignment}"), message);
+        let refuse = |message: &str| Error::input(format!("override {assignment}"), message);
         let (key, value) =
             assignment.split_once('=').ok_or_else(|| refuse("write key=value, such as cutaway.kind=section"))?;
         let key = key.trim().replace('[', ".").replace(']', "");
@@ -200,7 +200,7 @@ impl TomlFile {
         let (message, (line, in_file)) = (fault.to_string(), self.line_of(&fault.key));
         let set = self.overridden.iter().rfind(|key| holds(key, &fault.key) || (!in_file && holds(&fault.key, key)));
         match (set, line) {
-            (Some(key), _) => Error::input(format!("--set {key}"), message),
+            (Some(key), _) => Error::input(format!("override {key}"), message),
             (None, Some(line)) => Error::line(&self.path, line, message),
             (None, None) => Error::file(&self.path, message),
         }

@@ -1,25 +1,26 @@
 //! What the keys do. The panel lists them, and each is a button there too.
 
-use super::Viewer;
-use super::tools::Tool;
+use super::tool::Tool;
+use super::window::Viewer;
 use crate::cutaway::{Kind, Shading};
+use crate::engine::Layer;
 use crate::output::free_name;
-use crate::pipeline::Layer;
+use crate::pipeline::Command;
 use eframe::egui::{self, Key, ViewportCommand};
 
 type Action = fn(&mut Viewer, &egui::Context);
 
 /// The key, as it is pressed and as it is listed, and what it does.
 pub(super) const KEYS: [(Key, &str, &str, Action); 12] = [
-    (Key::S, "S", "Snapshot", |viewer, _| viewer.live.state().snapshot = Some(free_name("snapshot.png".as_ref()))),
+    (Key::S, "S", "Snapshot", |viewer, _| viewer.remote.send(Command::Snapshot(free_name("snapshot.png".as_ref())))),
     (Key::R, "R", "Record", |viewer, _| {
-        let mut state = viewer.live.state();
-        state.record = state.record.is_none().then(|| free_name("recording.mp4".as_ref()));
+        viewer.is_recording ^= true;
+        viewer.remote.send(Command::Record(viewer.is_recording.then(|| free_name("recording.mp4".as_ref()))));
     }),
-    (Key::Space, "Space", "Pause", |viewer, _| viewer.live.state().paused ^= true),
+    (Key::Space, "Space", "Pause", |viewer, _| viewer.showing.paused ^= true),
     (Key::L, "L", "Relearn street", |viewer, _| {
-        viewer.live.state().relearn = true;
-        viewer.live.say("Learning the street again".into());
+        viewer.remote.send(Command::Relearn);
+        viewer.say("Learning the street again".into());
     }),
     (Key::F, "F", "Full screen", |_, context| {
         context.send_viewport_cmd(ViewportCommand::Fullscreen(
@@ -28,8 +29,7 @@ pub(super) const KEYS: [(Key, &str, &str, Action); 12] = [
     }),
     (Key::H, "H", "Hide panel", |viewer, _| viewer.panel ^= true),
     (Key::W, "W", "Wipe", |viewer, _| {
-        let mut state = viewer.live.state();
-        state.wipe = state.wipe.is_none().then_some(0.5);
+        viewer.showing.wipe = viewer.showing.wipe.is_none().then_some(0.5);
     }),
     (Key::G, "G", "Grid", |viewer, _| viewer.grid ^= true),
     (Key::T, "T", "Next cutaway", |viewer, _| {
@@ -48,8 +48,7 @@ pub(super) const KEYS: [(Key, &str, &str, Action); 12] = [
         )
     }),
     (Key::V, "V", "Next layer", |viewer, _| {
-        let mut state = viewer.live.state();
-        state.layer = Layer::ALL[(state.layer as usize + 1) % Layer::ALL.len()].0;
+        viewer.showing.layer = Layer::ALL[(viewer.showing.layer as usize + 1) % Layer::ALL.len()].0;
     }),
     (Key::Q, "Q", "Quit", |_, context| context.send_viewport_cmd(ViewportCommand::Close)),
 ];
@@ -57,7 +56,7 @@ pub(super) const KEYS: [(Key, &str, &str, Action); 12] = [
 impl Viewer {
     pub(super) fn save(&mut self) {
         let said = self.document.save().unwrap_or_else(|error| error.to_string());
-        self.live.say(said);
+        self.say(said);
     }
 
     pub(super) fn keys(&mut self, context: &egui::Context) {

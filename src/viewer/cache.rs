@@ -3,11 +3,10 @@
 
 use super::picture::Picture;
 use crate::picture::Size;
-use crate::pipeline::Live;
+use crate::pipeline::Remote;
 use eframe::egui::epaint::ClippedShape;
 use eframe::egui::{self, Rect, emath::TSTransform};
 use eframe::egui_wgpu::{RenderState, ScreenDescriptor};
-use std::sync::Arc;
 
 pub(super) struct Cache {
     state: RenderState,
@@ -23,7 +22,7 @@ impl Cache {
     }
 
     /// Puts the picture in place of the shapes that lie in `panel`, if they are those of the frame before.
-    pub fn apply(&mut self, context: &egui::Context, output: &mut egui::FullOutput, panel: Rect, live: &Arc<Live>) {
+    pub fn apply(&mut self, context: &egui::Context, output: &mut egui::FullOutput, panel: Rect, remote: &Remote) {
         let inside = |shape: &ClippedShape| panel.contains_rect(shape.clip_rect);
         let (Some(first), pixels) = (output.shapes.iter().position(inside), output.pixels_per_point) else { return };
         if !output.shapes.iter().filter(|shape| inside(shape)).eq(&self.shapes) {
@@ -49,7 +48,7 @@ impl Cache {
             render(&self.state, &context.tessellate(shapes, pixels), &screen, &picture.view);
         }
         output.shapes.retain(|shape| !inside(shape));
-        output.shapes.insert(first, ClippedShape::new(panel, picture.shape(panel, pixels, live)));
+        output.shapes.insert(first, ClippedShape::new(panel, picture.shape(panel, pixels, remote)));
     }
 }
 

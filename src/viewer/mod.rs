@@ -2,42 +2,29 @@
 
 mod actions;
 mod cache;
+mod calibrating;
+mod canvas;
 mod document;
+mod mouse;
 mod panel;
 mod picture;
 mod points;
 mod stage;
-mod tools;
+mod tool;
+mod window;
 
 pub(crate) use document::Document;
 
-use crate::picture::Size;
-use crate::pipeline::Live;
-use document::Edit;
+use crate::guard;
+use crate::pipeline::{Command, Remote};
 use eframe::egui::{self, Color32, ViewportCommand};
-use picture::Picture;
+use eframe::egui_wgpu::WgpuSetup;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
-use tools::Tool;
+use window::Viewer;
 
 const PANEL: f32 = 264.0;
 const BACKDROP: [f32; 4] = [0.1, 0.105, 0.115, 1.0];
-
-struct Viewer {
-    live: Arc<Live>,
-    size: Size,
-    document: Document,
-    picture: Picture,
-    cache: cache::Cache,
-    /// The rate and the delay in words, and since when.
-    pace: (String, Instant),
-    looked: Instant,
-    panel: bool,
-    grid: bool,
-    tool: Tool,
-    /// Whether closing has been refused once, for unsaved edits.
-    warned: bool,
-}
 
 /// Why no window can be opened, if that is plain at the start.
 pub(crate) fn missing_display() -> Option<String> {
@@ -47,8 +34,8 @@ pub(crate) fn missing_display() -> Option<String> {
 }
 
 /// Shows the window until it is closed or the run is over.
-pub(crate) fn run(live: &Arc<Live>, document: Document) -> Result<(), String> {
-    let size = live.state().size.unwrap_or(Size::new(960, 720));
+pub(crate) fn run(remote: Remote, document: Document, greeting: Option<&str>) -> Result<(), String> {
+    let size = remote.size;
     let picture = egui::vec2(size.width as f32, size.height as f32);
     let zoom = (egui::vec2(1280.0, 800.0) / picture).min_elem().min((540.0 / picture.y).max(1.0));
     let viewport = egui::ViewportBuilder::default()
@@ -57,7 +44,13 @@ pub(crate) fn run(live: &Arc<Live>, document: Document) -> Result<(), String> {
     let mut options = eframe::NativeOptions { viewport, dithering: false, ..Default::default() };
     options.wgpu_options.surface.desired_maximum_frame_latency = Some(1);
     options.wgpu_options.surface.present_mode = wgpu::PresentMode::AutoNoVsync;
+    if let WgpuSetup::CreateNew(setup) = &mut options.wgpu_options.wgpu_setup {
+        // egui asks for textures of only 8,192 pixels a side.
+        setup.device_descriptor =
+            Arc::new(|adapter| wgpu::DeviceDescriptor { required_limits: adapter.limits(), ..Default::default() });
+    }
     let start = |creation: &eframe::CreationContext| {
+        guard::drop_guard();
         let context = creation.egui_ctx.clone();
         context.set_theme(egui::Theme::Dark);
         context.all_styles_mut(|style| {
@@ -66,70 +59,55 @@ pub(crate) fn run(live: &Arc<Live>, document: Document) -> Result<(), String> {
             style.visuals.widgets.noninteractive.fg_stroke.color = Color32::from_gray(190);
             style.visuals.widgets.inactive.fg_stroke.color = Color32::from_gray(215);
         });
-        live.wake.get_or_init(|| Box::new(move || context.request_repaint_after(Duration::from_nanos(1))));
         let state = creation.wgpu_render_state.clone().ok_or("it has no graphics device")?;
-        let (picture, cache) = (Picture::new(&state, size, wgpu::TextureFormat::Rgba8Unorm), cache::Cache::new(state));
-        let (live, looked, tool) = (live.clone(), Instant::now(), Tool::default());
-        let viewer = Viewer {
-            live,
-            size,
-            document,
-            picture,
-            cache,
-            pace: (String::new(), looked),
-            looked,
-            panel: true,
-            grid: false,
-            tool,
-            warned: false,
-        };
+        let longest = state.device.limits().max_texture_dimension_2d as usize;
+        if size.width.max(size.height) > longest {
+            return Err(
+                format!("the picture is {size}, and its driver shows {longest} pixels a side; scale it down").into()
+            );
+        }
+        remote.attach(move || context.request_repaint_after(Duration::from_nanos(1)));
+        let mut viewer = Viewer::new(remote, document, state);
+        greeting.into_iter().for_each(|greeting| viewer.say(greeting.into()));
         Ok(Box::new(viewer) as Box<dyn eframe::App>)
     };
     // winit panics where a library of the display is missing.
-    let outcome = crate::guard::guarded(|| {
+    let outcome = guard::guarded(|| {
         eframe::run_native("Groundglass", options, Box::new(start)).map_err(|error| error.to_string())
     });
     outcome
-        .unwrap_or_else(|| Err("the display failed; check that libxkbcommon-x11 is installed".into()))
+        .map_err(|panic| {
+            format!("{panic}; check that the display's libraries, such as libxkbcommon-x11, are installed")
+        })
+        .flatten()
         .map_err(|why| format!("the display refused it ({why})"))
-}
-
-impl Viewer {
-    fn edit(&mut self, edits: Vec<Edit>) {
-        match self.document.edit(edits) {
-            Ok(()) => drop(self.live.edits.put(self.document.scene())),
-            Err(error) => self.live.say(error.to_string()),
-        }
-    }
-
-    fn put(&mut self, key: &str, value: impl Into<toml_edit::Value>) {
-        self.edit(vec![Edit::Put(key.into(), value.into())]);
-    }
 }
 
 impl eframe::App for Viewer {
     fn logic(&mut self, context: &egui::Context, _: &mut eframe::Frame) {
+        self.take_status();
         if self.looked.elapsed() > Duration::from_millis(100) {
             self.looked = Instant::now();
             if self.document.reload() {
-                self.live.edits.put(self.document.scene());
+                self.remote.send(Command::Edit(self.document.scene()));
             }
         }
-        if self.live.is_over() {
+        if self.remote.is_over() {
             context.send_viewport_cmd(ViewportCommand::Close);
         } else if context.input(|input| input.viewport().close_requested())
             && !self.document.is_saved()
             && !std::mem::replace(&mut self.warned, true)
         {
             context.send_viewport_cmd(ViewportCommand::CancelClose);
-            self.live.say("There are unsaved changes. Ctrl+S saves them; close again to drop them.".into());
+            self.say("There are unsaved changes. Ctrl+S saves them; close again to drop them.".into());
         }
         context.request_repaint_after(Duration::from_millis(200));
     }
 
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
-        if let Ok(shown) = self.live.shown.1.try_recv() {
+        if let Some(shown) = self.remote.picture() {
             self.picture.fill(&shown);
+            self.plate = Some(shown.plate);
         }
         self.keys(ui.ctx());
         if self.panel {
@@ -142,6 +120,7 @@ impl eframe::App for Viewer {
                 .show(ui, |ui| egui::ScrollArea::vertical().show(ui, |ui| self.panel(ui)));
         }
         egui::CentralPanel::no_frame().show(ui, |ui| self.stage(ui));
+        self.send_showing();
     }
 
     fn clear_color(&self, _: &egui::Visuals) -> [f32; 4] {
@@ -151,7 +130,7 @@ impl eframe::App for Viewer {
     fn output_hook(&mut self, context: &egui::Context, output: &mut egui::FullOutput) {
         let window = context.content_rect();
         if self.panel {
-            self.cache.apply(context, output, window.with_min_x(window.right() - PANEL), &self.live);
+            self.cache.apply(context, output, window.with_min_x(window.right() - PANEL), &self.remote);
         }
     }
 }

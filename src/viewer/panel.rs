@@ -1,11 +1,11 @@
 //! The side panel. It shows the scene as it is, and turns each change into an edit.
 
-use super::Viewer;
 use super::actions::KEYS;
 use super::document::{Edit, list, number};
-use super::tools::Tool;
+use super::tool::Tool;
+use super::window::Viewer;
 use crate::cutaway::{Kind, Shading};
-use crate::pipeline::Layer;
+use crate::engine::Layer;
 use crate::scene::Scene;
 use crate::site::Utility;
 use crate::style::Style;
@@ -46,7 +46,7 @@ impl Viewer {
             ui.add(egui::Label::new(scene.path().file_name().unwrap_or_default().to_string_lossy()).truncate());
         });
         if self.pace.1.elapsed().as_secs() >= 1 {
-            let delays = std::mem::take(&mut self.live.state().delays);
+            let delays = std::mem::take(&mut self.delays);
             let (rate, delay) = (delays.0 as f64 / self.pace.1.elapsed().as_secs_f64(), delays.1 / delays.0.max(1));
             self.pace =
                 (format!("{} · {rate:.0} fps · {} ms delay", self.size, delay.as_millis()), std::time::Instant::now());
@@ -128,16 +128,15 @@ impl Viewer {
                 }
             }
         });
-        let mut state = self.live.state();
         egui::ComboBox::from_label("Layer")
             .width(150.0)
             .height(400.0)
-            .selected_text(Layer::ALL[state.layer as usize].1)
+            .selected_text(Layer::ALL[self.showing.layer as usize].1)
             .show_ui(ui, |ui| {
                 Layer::ALL
                     .into_iter()
                     .rev()
-                    .for_each(|(layer, name)| drop(ui.selectable_value(&mut state.layer, layer, name)));
+                    .for_each(|(layer, name)| drop(ui.selectable_value(&mut self.showing.layer, layer, name)));
             });
     }
 

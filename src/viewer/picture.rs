@@ -1,10 +1,9 @@
 //! A picture on the window's own device, drawn by a plain copy.
 
 use crate::picture::Size;
-use crate::pipeline::{Live, Shown};
+use crate::pipeline::{Remote, Shown};
 use eframe::egui::{self, PaintCallbackInfo, Rect, TextureId};
 use eframe::egui_wgpu::{Callback, CallbackResources, CallbackTrait, RenderState};
-use std::sync::Arc;
 use std::time::Instant;
 
 pub(super) struct Picture {
@@ -25,7 +24,7 @@ pub(super) struct Picture {
 struct Drawing {
     pipeline: wgpu::RenderPipeline,
     bindings: wgpu::BindGroup,
-    fresh: Option<(Arc<Live>, Instant)>,
+    fresh: Option<(Remote, Instant)>,
 }
 
 impl CallbackTrait for Drawing {
@@ -38,8 +37,8 @@ impl CallbackTrait for Drawing {
 
 impl Drop for Drawing {
     fn drop(&mut self) {
-        if let Some((live, taken)) = &self.fresh {
-            live.presented(*taken);
+        if let Some((remote, taken)) = &self.fresh {
+            remote.presented(*taken);
         }
     }
 }
@@ -112,12 +111,12 @@ impl Picture {
     }
 
     /// What draws it over a rectangle, at so many pixels to a point.
-    pub fn shape(&mut self, rect: Rect, pixels: f32, live: &Arc<Live>) -> egui::Shape {
+    pub fn shape(&mut self, rect: Rect, pixels: f32, remote: &Remote) -> egui::Shape {
         let exact = (rect.width() * pixels - self.texture.width() as f32).abs() < 0.5;
         let (pipeline, bindings) = (self.pipeline.clone(), self.bindings[usize::from(exact)].clone());
         Callback::new_paint_callback(
             rect,
-            Drawing { pipeline, bindings, fresh: self.taken.take().map(|taken| (live.clone(), taken)) },
+            Drawing { pipeline, bindings, fresh: self.taken.take().map(|taken| (remote.clone(), taken)) },
         )
         .into()
     }

@@ -1,13 +1,8 @@
-//! Calibrating in the window: points are clicked on the plate, and the camera is solved as they move.
+//! Control points that are clicked on the plate. The camera is solved as they move.
 
-use super::Viewer;
-use super::document::{Edit, table};
-use super::stage::{Fitted, RED, YELLOW, magnifier, note};
-use super::tools::Tool;
+use super::canvas::{Fitted, RED, YELLOW, magnifier, note};
 use crate::camera::{ControlPoint, Fit, Lens, Optics, Unsolvable, solve};
-use crate::output::free_name;
 use crate::picture::Size;
-use crate::pipeline::save_calibration;
 use crate::scene::Scene;
 use eframe::egui::{self, Align2, DragValue, Painter, Response, Stroke, TextureId, Ui, vec2};
 use glam::{DVec2, DVec3};
@@ -16,19 +11,26 @@ pub(super) struct Points {
     size: Size,
     points: Vec<ControlPoint>,
     /// If set, the points are the corners of a rectangle of these sides, in order round it.
-    rectangle: Option<DVec2>,
+    pub rectangle: Option<DVec2>,
     lens: Lens,
-    keep_lens: bool,
+    pub keep_lens: bool,
     dragged: Option<usize>,
-    solved: Result<Fit, Unsolvable>,
+    pub solved: Result<Fit, Unsolvable>,
 }
 
 impl Points {
+    pub fn new(lens: Lens, points: Vec<ControlPoint>, rectangle: Option<DVec2>) -> Self {
+        let solved = Err(Unsolvable::TooFew(0));
+        let mut all = Self { size: lens.size(), points, rectangle, lens, keep_lens: false, dragged: None, solved };
+        all.solve();
+        all
+    }
+
     pub fn fit(&self) -> Option<&Fit> {
         self.solved.as_ref().ok()
     }
 
-    fn solve(&mut self) {
+    pub fn solve(&mut self) {
         let optics = if self.keep_lens { Optics::Known(self.lens) } else { Optics::Unknown(self.size) };
         if let Some(sides) = self.rectangle {
             self.points.truncate(4);
@@ -87,7 +89,7 @@ impl Points {
     }
 
     /// The list of points. Says whether any has changed.
-    fn list(&mut self, ui: &mut Ui, scene: &Scene) -> bool {
+    pub fn list(&mut self, ui: &mut Ui, scene: &Scene) -> bool {
         let (mut changed, mut removed) = (false, None);
         let eye = scene.calibration.as_ref().map_or(DVec3::ZERO, |camera| camera.pose.position);
         for (index, point) in self.points.iter_mut().enumerate() {
@@ -114,110 +116,5 @@ impl Points {
             });
         }
         removed.map(|index| self.points.remove(index)).is_some() || changed
-    }
-}
-
-impl Viewer {
-    /// Starts from the points that the scene's camera was solved from, or else from a parking bay.
-    pub(super) fn calibrate(&mut self) {
-        let scene = self.document.scene();
-        let (Ok(camera), Some(own)) = (scene.camera(self.size), &scene.calibration) else { return };
-        let scale = self.size.width as f64 / own.size().unwrap_or(self.size).width as f64;
-        let points: Vec<_> = own
-            .control
-            .iter()
-            .map(|point| ControlPoint { pixel: (point.pixel + 0.5) * scale - 0.5, ..point.clone() })
-            .collect();
-        let rectangle = (points.is_empty() && scene.settings.import.is_empty()).then_some(DVec2::new(2.4, 4.8));
-        let mut points = Points {
-            size: self.size,
-            points,
-            rectangle,
-            lens: *camera.lens(),
-            keep_lens: false,
-            dragged: None,
-            solved: Err(Unsolvable::TooFew(0)),
-        };
-        points.solve();
-        self.choose(Tool::Points(Box::new(points)));
-    }
-
-    pub(super) fn points_panel(&mut self, ui: &mut Ui) {
-        let Tool::Points(points) = &mut self.tool else { return };
-        let before = (points.rectangle, points.keep_lens);
-        ui.horizontal(|ui| {
-            let sides = points.rectangle.unwrap_or(DVec2::new(2.4, 4.8));
-            ui.selectable_value(&mut points.rectangle, Some(sides), "Rectangle");
-            ui.selectable_value(&mut points.rectangle, None, "Known points");
-        });
-        if let Some(sides) = &mut points.rectangle {
-            ui.label("Click the four corners of a rectangle on the ground, in order round it.");
-            for (side, name) in sides.as_mut().iter_mut().zip(["Corner 1 to 2", "Corner 2 to 3"]) {
-                ui.horizontal(|ui| {
-                    (
-                        ui.label(name),
-                        ui.add(DragValue::new(side).speed(0.01).range(0.01..=1000.0).max_decimals(3).suffix(" m")),
-                    )
-                });
-            }
-            ui.horizontal(|ui| {
-                [("Parking bay", (2.4, 4.8)), ("A4", (0.21, 0.297)), ("Letter", (0.2159, 0.2794))]
-                    .map(|(name, own)| ui.selectable_value(sides, own.into(), name))
-            });
-        } else {
-            ui.label("Click four or more points, and give each its x, y and z. Drag a point to move it.");
-        }
-        ui.checkbox(&mut points.keep_lens, "Keep the present lens");
-        ui.separator();
-        if points.list(ui, &self.document.scene()) || before != (points.rectangle, points.keep_lens) {
-            points.solve();
-        }
-        ui.separator();
-        match &points.solved {
-            Err(Unsolvable::StraightDown) => drop(ui.colored_label(
-                YELLOW,
-                "The view is straight down, so the lens cannot be solved; keep the present one.",
-            )),
-            Err(why) => drop(ui.colored_label(YELLOW, why.to_string())),
-            Ok(fit) => {
-                let (pose, error) =
-                    (fit.camera.pose(), fit.ground_error.map(|metres| format!(", about {metres:.2} m on the ground")));
-                ui.label(format!(
-                    "Height {:.2} m, tilt {:.1}°, field {:.1}°",
-                    fit.height(),
-                    pose.tilt,
-                    fit.camera.lens().fov()
-                ));
-                ui.label(format!("Fit {:.2} px{}", fit.rms, error.unwrap_or_default()));
-                fit.warnings.iter().for_each(|warning| drop(ui.colored_label(YELLOW, warning)));
-            }
-        }
-        let solved = points.solved.is_ok();
-        ui.horizontal(|ui| {
-            if ui.add_enabled(solved, egui::Button::new("Use this camera (Enter)")).clicked() {
-                self.use_points();
-            }
-            if ui.button("Cancel (Esc)").clicked() {
-                self.choose(Tool::default());
-            }
-        });
-    }
-
-    /// Writes the camera beside the scene under a free name, and points the scene at it.
-    pub(super) fn use_points(&mut self) {
-        let Tool::Points(points) = &self.tool else { return };
-        let (Some(fit), plate) = (points.fit(), self.live.state().plate.clone()) else { return };
-        let path = free_name(&self.document.scene().file.folder().join("camera.toml"));
-        match save_calibration(fit, None, plate.as_deref(), &path, &[]) {
-            Err(error) => self.live.say(error.to_string()),
-            Ok(_) => {
-                self.live.say(format!("Wrote {}. Ctrl+S keeps it in the scene.", path.display()));
-                self.edit(vec![Edit::Replace(
-                    "camera",
-                    table([("file", (*path.file_name().unwrap_or_default().to_string_lossy()).into())]),
-                )]);
-                self.choose(Tool::default());
-            }
-        }
     }
 }

@@ -131,3 +131,39 @@ fn a_batch_goes_on_past_a_bad_file_and_skips_what_is_done() {
     assert_eq!(lab.text("done/in.mp4"), "kept");
     lab.refuses("render scene.toml in.mp4 done/in.mp4 -o both", &["both be written"]);
 }
+
+#[test]
+fn no_two_outputs_may_be_one_file() {
+    let lab = lab_with_clip();
+    std::os::unix::fs::symlink(".", lab.path("here")).unwrap();
+    for command in [
+        "render scene.toml in.mp4 -o out.mp4 --report ./out.mp4",
+        "render scene.toml in.mp4 -o out.mp4 --report here/out.mp4",
+        "render scene.toml in.mp4 -o out/ --report out/../out/in.mp4",
+        "render scene.toml in.mp4 -o out.png --layers out --report out/plate.png",
+        "render scene.toml in.mp4 -o out/plate.png --layers out",
+        "live scene.toml --source in.mp4 --duration 1 --record out.mp4 --report ./out.mp4",
+    ] {
+        lab.refuses(command, &["same file as the output"]);
+    }
+    assert_eq!(lab.names(), ["here", "in.mp4", "scene.toml"]);
+}
+
+#[test]
+fn a_picture_from_a_damaged_input_spares_an_earlier_one() {
+    let lab = lab_with_clip();
+    let mut bytes = lab.bytes("in.mp4");
+    let middle = bytes.len() / 2;
+    bytes[middle..middle + 4000].fill(0xff);
+    lab.write("in.mp4", bytes);
+    for (command, extension) in [
+        ("render scene.toml in.mp4", "png"),
+        ("render scene.toml in.mp4", "mp4"),
+        ("stylize in.mp4 --style xdog", "jpg"),
+    ] {
+        lab.write(&format!("out.{extension}"), "earlier");
+        lab.run(&format!("{command} --at 3 -o out.{extension}"))
+            .is(1, &["damaged", &format!("out.partial.{extension}")]);
+        assert_eq!(lab.text(&format!("out.{extension}")), "earlier");
+    }
+}

@@ -7,6 +7,7 @@ mod files;
 mod geometry;
 mod gis;
 mod lab;
+mod library;
 mod live;
 mod models;
 mod motion;

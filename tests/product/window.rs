@@ -14,16 +14,20 @@ struct Desk {
     _server: Running,
 }
 
+/// An X server, and the name of its display.
+fn screen(lab: &Lab) -> (Running, String) {
+    let mut command = lab.program("Xvfb", "-displayfd 1 -nolisten tcp -screen 0 1000x560x24");
+    let mut server = Running::start(command.stdout(Stdio::piped()));
+    let number = std::io::BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap();
+    (server, format!(":{number}"))
+}
+
 impl Desk {
     fn new(scene: &str) -> Self {
         let lab = Lab::new();
         lab.write("scene.toml", scene);
         lab.road(SIZE.0, SIZE.1);
-        let mut server = Running::start(
-            lab.program("Xvfb", "-displayfd 1 -nolisten tcp -screen 0 1000x560x24").stdout(Stdio::piped()),
-        );
-        let display =
-            format!(":{}", std::io::BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap());
+        let (server, display) = screen(&lab);
         let live = Running::start(
             lab.command("live scene.toml --source road.png --report report.json").env("DISPLAY", &display),
         );
@@ -133,4 +137,14 @@ fn four_corners_of_a_parking_bay_calibrate_the_camera() {
         "{camera}"
     );
     assert_eq!(desk.lab.photo("camera.still.png").dimensions(), SIZE);
+}
+
+#[test]
+fn a_very_wide_picture_is_shown() {
+    let lab = Lab::new();
+    lab.road(8400, 64);
+    let (_server, display) = screen(&lab);
+    let mut live = lab.command("live scene.toml --source road.png --duration 3 --report report.json");
+    Outcome::of(live.env("DISPLAY", display)).is(0, &[]);
+    assert!(lab.json("report.json")["stages"]["show"].is_object());
 }

@@ -1,210 +1,102 @@
-//! The pipeline on a live source. The newest frame wins, and the overlay is built beside the stream.
+//! The engine on a live source. The newest frame wins.
 //!
 //! ```text
-//! capture => segment -> blend => window          => keeps only the newest
-//!                      |  ^   \-> recorder
-//!       scene edits => overlay builder
+//! capture => segment -> present => window          => keeps only the newest
+//!                         ^   \-> recorder
+//!                     commands
 //! ```
 
-mod builder;
 mod capture;
 mod present;
 mod recorder;
+mod run;
 
-use super::blender::Blender;
-use super::footage::Watch;
+pub(crate) use run::{Command, Remote, Showing, Shown, Status};
+
 use super::job::Listener;
-use super::layers::Layer;
-use super::report::{Meter, Report};
-use super::stages::{self, Passing};
-use crate::picture::{Frame, Rect, Size};
+use super::stages;
+use crate::engine::{Engine, Meter, Pace, Report, Setup};
 use crate::scene::Scene;
 use crate::video::Source;
 use crate::{Event, Result};
-use crossbeam_channel::{Receiver, Sender};
+use present::Presenter;
+use recorder::Recorder;
+use run::{Ending, Newest, Run, TICK};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
-use std::time::{Duration, Instant};
+use std::sync::{Arc, OnceLock};
 
-/// How often a waiting thread looks whether it should end.
-const TICK: Duration = Duration::from_millis(50);
+/// Frames that may wait for the recorder, to ride out a slow key frame.
+const RECORDER_QUEUE: usize = 8;
 
-/// A channel of one place, in which a new item replaces one that was not taken.
-pub(crate) struct Newest<T>(Sender<T>, pub Receiver<T>);
-
-impl<T> Newest<T> {
-    fn new() -> Self {
-        let (sender, receiver) = crossbeam_channel::bounded(1);
-        Self(sender, receiver)
-    }
-
-    /// Says whether an item was replaced.
-    pub(crate) fn put(&self, item: T) -> bool {
-        let replaced = self.1.try_recv().is_ok();
-        self.0.try_send(item).ok();
-        replaced
-    }
-}
-
-/// What the window asks for, and what it is told.
-#[derive(Clone)]
-pub(crate) struct State {
-    pub layer: Layer,
-    /// The share of the picture, from the left, that is shown as it came.
-    pub wipe: Option<f32>,
-    pub paused: bool,
-    pub relearn: bool,
-    pub snapshot: Option<PathBuf>,
-    pub record: Option<PathBuf>,
-    /// Known once the source has opened.
-    pub size: Option<Size>,
-    pub plate: Option<Arc<Frame>>,
-    /// Why there is no picture just now.
-    pub trouble: Option<String>,
-    /// How many frames were shown since the window last asked, and the sum of their delays.
-    pub delays: (u32, Duration),
-    /// The latest thing worth saying, and when.
-    pub notice: Option<(String, Instant)>,
-}
-
-/// A finished picture for the window.
-pub(crate) struct Shown {
-    pub rgba: Vec<[u8; 4]>,
-    pub taken: Instant,
-}
-
-/// What the threads of a live run share with the window.
+/// What a live run is to do.
 pub(crate) struct Live {
     pub source: Source,
-    pub stop: Arc<AtomicBool>,
-    pub meter: Meter,
-    pub edits: Newest<Arc<Scene>>,
-    pub shown: Newest<Shown>,
-    /// Asks the window to draw. Until it is set, there is no window.
-    pub wake: OnceLock<Box<dyn Fn() + Send + Sync>>,
-    state: Mutex<State>,
+    pub record: Option<PathBuf>,
     /// Seconds from the first finished frame to the end.
-    duration: Option<f64>,
-    started: OnceLock<Instant>,
+    pub duration: Option<f64>,
+    pub stop: Arc<AtomicBool>,
 }
 
 impl Live {
-    pub(crate) fn new(
-        source: Source,
-        record: Option<PathBuf>,
-        duration: Option<f64>,
-        stop: Arc<AtomicBool>,
-    ) -> Arc<Self> {
-        let state = State {
-            layer: Layer::Result,
-            wipe: None,
-            paused: false,
-            relearn: false,
-            snapshot: None,
-            record,
-            size: None,
-            plate: None,
-            trouble: None,
-            notice: None,
-            delays: Default::default(),
-        };
-        Arc::new(Self {
-            source,
-            stop,
-            meter: Meter::new(),
-            edits: Newest::new(),
-            shown: Newest::new(),
-            wake: OnceLock::new(),
-            state: Mutex::new(state),
-            duration,
-            started: OnceLock::new(),
-        })
-    }
-
-    pub(crate) fn state(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    pub(crate) fn is_over(&self) -> bool {
-        let timed_out = self
-            .started
-            .get()
-            .zip(self.duration)
-            .is_some_and(|(started, seconds)| started.elapsed().as_secs_f64() >= seconds);
-        timed_out || self.stop.load(Ordering::Relaxed)
-    }
-
-    /// Counts a frame that the window has put on the screen.
-    pub(crate) fn presented(&self, taken: Instant) {
-        self.meter.finished(taken);
-        let delays = &mut self.state().delays;
-        *delays = (delays.0 + 1, delays.1 + taken.elapsed());
-    }
-
-    pub(crate) fn say(&self, notice: String) {
-        self.state().notice = Some((notice, Instant::now()));
-    }
-
-    /// Ends the run when a stage ends, however it does.
-    fn ending<T>(&self, outcome: Result<T>) -> Result<T> {
-        self.stop.store(true, Ordering::Relaxed);
-        outcome
-    }
-
     /// Runs until the duration is up, `stop` is set, or `window` returns true. It is called on this thread.
     pub(crate) fn run(
-        self: &Arc<Self>,
-        scene: Arc<Scene>,
+        self,
+        scene: &Scene,
         listener: Listener,
-        window: impl FnOnce() -> Result<bool>,
+        window: impl FnOnce(Remote) -> Result<bool>,
     ) -> Result<Report> {
         scene.calibration()?;
-        let Some((info, first, frames)) = capture::start(self)? else { return Ok(self.meter.report()) };
-        let (region, meter) = (Rect::whole(info.format.size), &self.meter);
-        scene.camera(region.size())?;
-        self.state().size = Some(region.size());
-        let warn = |event: Event| {
-            if let Event::Warning(warning) = &event {
-                self.say(warning.clone());
-            }
-            listener(event);
+        let Self { source, record, duration, stop } = self;
+        let (told, statuses) = crossbeam_channel::unbounded();
+        let meter = Arc::new(Meter::new());
+        let (started, wake) = (OnceLock::new(), OnceLock::new());
+        let run = &Arc::new(Run { source, stop, meter, duration, started, statuses: told, shown: Newest::new(), wake });
+        // The capture thread ends with the run, even with one that fails to start.
+        let _ending = Ending(&run.stop);
+        let Some((info, first, mut frames)) = capture::start(run)? else { return Ok(run.meter.report()) };
+        let warn = &|warning: String| {
+            run.tell(Status::Notice(warning.clone()));
+            listener(Event::Warning(warning));
         };
-        scene
-            .warnings()
-            .into_iter()
-            .chain(super::reference::moved(&scene, &first))
-            .for_each(|warning| warn(Event::Warning(warning)));
-        let mut recorder = recorder::Recorder::new(self, &info, &warn)?;
-        let mut watch = Watch::new(&info, region, &scene.settings.motion, Vec::new(), &warn);
-        let ((requests, asked), (answer, answers), (record, recorded)) =
-            (crossbeam_channel::bounded(1), crossbeam_channel::unbounded(), crossbeam_channel::bounded(8));
-        let (layer, refresh) = (Newest::new(), scene.settings.blend.refresh);
-        let mut presenter =
-            present::Presenter::new(self, Blender::new(region, refresh, requests, answers), &layer, record);
+        scene.camera(info.format.size)?;
+        let is_recording = record.is_some();
+        let mut recorder = Recorder::new(run, &info, record, warn)?;
+        let mut engine =
+            Engine::start(scene, info.format, Setup::new(Pace::Live, run.meter.clone()), || Ok(Vec::new()))?;
+        engine.warnings().into_iter().chain(super::reference::moved(scene, &first)).for_each(warn);
+        let Engine { mut watcher, blender, .. } = engine;
 
+        let (commands, commanded) = crossbeam_channel::unbounded();
+        let (tasks, to_record) = crossbeam_channel::bounded(RECORDER_QUEUE);
+        let relearn = &AtomicBool::new(false);
         stages::run(0, |stages| {
-            let (layer, warn) = (&layer, &warn);
-            stages.spawn("overlay", move || self.ending(builder::run(self, scene, first, &asked, &answer, layer)))?;
-            stages.spawn("encode", move || self.ending(recorder.run(&recorded)))?;
-            let segmented = stages.source("segment", move || {
-                let Some(passing) = capture::next(self, &frames, warn) else { return Ok(None) };
-                if std::mem::take(&mut self.state().relearn) {
-                    watch.segmenter.relearn();
+            let _ending = Ending(&run.stop);
+            stages.spawn("encode", move || {
+                let _ending = Ending(&run.stop);
+                recorder.run(&to_record)
+            })?;
+            let watched = stages.source("segment", move || {
+                let Some(passing) = frames.next(run, warn) else { return Ok(None) };
+                if relearn.swap(false, Ordering::Relaxed) {
+                    watcher.relearn();
                 }
-                let matte = meter.time("segment", || watch.segment(&passing.frame));
+                let matte = watcher.watch(&passing.frame);
+                watcher.warning().into_iter().for_each(warn);
                 Ok(Some(passing.carrying(matte)))
             })?;
             stages.spawn("blend", move || {
-                segmented.into_iter().for_each(|passing: Passing<_>| presenter.present(passing));
-                self.ending(Ok(()))
+                let mut presenter = Presenter::new(run, blender, tasks, is_recording, relearn);
+                let _ending = Ending(&run.stop);
+                presenter.run(&watched, commanded)
             })?;
-            let closed = window();
-            while matches!(closed, Ok(false)) && !self.is_over() {
-                std::thread::sleep(TICK);
+            if !window(Remote { size: info.format.size, run: run.clone(), commands, statuses })? {
+                while !run.is_over() {
+                    std::thread::sleep(TICK);
+                }
             }
-            self.ending(closed)
+            Ok(())
         })?;
-        Ok(meter.report())
+        Ok(run.meter.report())
     }
 }

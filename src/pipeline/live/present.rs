@@ -1,93 +1,156 @@
-//! The blend stage of a live run, which hands each frame to the window and the recorder.
+//! The blend stage of a live run. It obeys the window's commands, and hands each frame to it and to the recorder.
 
-use super::{Live, Newest, Shown, State};
+use super::recorder::Task;
+use super::run::{Command, Run, Showing, Shown, Status};
+use crate::Result;
+use crate::engine::{Blender, Layer};
 use crate::motion::Matte;
 use crate::picture::{Frame, photo};
-use crate::pipeline::blender::Blender;
-use crate::pipeline::layers::Layer;
 use crate::pipeline::stages::Passing;
-use crossbeam_channel::Sender;
+use crossbeam_channel::{Receiver, Sender, select_biased};
+use image::DynamicImage;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 pub(super) struct Presenter<'a> {
-    live: &'a Live,
+    run: &'a Run,
     blender: Blender,
-    pictures: &'a Newest<(Layer, Frame)>,
-    picture: Option<(Layer, Frame)>,
+    recorder: Sender<Task>,
+    is_recording: bool,
+    /// Tells the segment stage to forget the street.
+    relearn: &'a AtomicBool,
+    showing: Showing,
+    snapshot: Option<PathBuf>,
     /// The frame that a pause holds. It is blended again and again, so that edits still show.
     held: Option<(Frame, Matte)>,
-    recorder: Sender<Frame>,
+    /// The drawn layer that was asked for last, with the overlays' version then, and the latest that has come.
+    asked: Option<((Layer, u64), Receiver<DynamicImage>)>,
+    drawn: Option<(Layer, Vec<[u8; 4]>)>,
 }
 
 impl<'a> Presenter<'a> {
     pub fn new(
-        live: &'a Live,
+        run: &'a Run,
         blender: Blender,
-        pictures: &'a Newest<(Layer, Frame)>,
-        recorder: Sender<Frame>,
+        recorder: Sender<Task>,
+        is_recording: bool,
+        relearn: &'a AtomicBool,
     ) -> Self {
-        Self { live, blender, pictures, picture: None, held: None, recorder }
+        let showing = Showing::default();
+        Self {
+            run,
+            blender,
+            recorder,
+            is_recording,
+            relearn,
+            showing,
+            snapshot: None,
+            held: None,
+            asked: None,
+            drawn: None,
+        }
     }
 
-    pub fn present(&mut self, Passing { mut frame, arrived, with: mut matte }: Passing<Matte>) {
-        let live = self.live;
-        let state = {
-            let mut state = live.state();
-            state.plate = Some(matte.plate.clone());
-            State { snapshot: state.snapshot.take(), ..state.clone() }
-        };
-        if !self.blender.keep_up(&frame, &matte) {
-            return;
+    /// Until the frames end. Commands are obeyed while the source is lost too.
+    pub fn run(&mut self, frames: &Receiver<Passing<Matte>>, mut commands: Receiver<Command>) -> Result<()> {
+        loop {
+            select_biased! {
+                recv(commands) -> command => match command {
+                    Ok(command) => self.obey(command),
+                    Err(_) => commands = crossbeam_channel::never(),
+                },
+                recv(frames) -> passing => match passing {
+                    Ok(passing) => self.present(passing)?,
+                    Err(_) => return Ok(()),
+                },
+            }
         }
-        if live.started.set(Instant::now()).is_ok() {
-            live.meter.restart();
+    }
+
+    fn obey(&mut self, command: Command) {
+        match command {
+            Command::Show(showing) => self.showing = showing,
+            Command::Edit(scene) => self.blender.edit(scene),
+            Command::Relearn => self.relearn.store(true, Ordering::Relaxed),
+            Command::Snapshot(path) => self.snapshot = Some(path),
+            Command::Record(path) => {
+                self.is_recording = path.is_some();
+                // A recorder that has failed has ended the run.
+                self.recorder.send(Task::Switch(path)).ok();
+            }
         }
-        if let Some((held, its_matte)) = self.held.take().filter(|_| state.paused) {
+    }
+
+    fn present(&mut self, Passing { mut frame, arrived, with: mut matte }: Passing<Matte>) -> Result<()> {
+        let (run, showing) = (self.run, self.showing);
+        if let Some((held, its_matte)) = self.held.take().filter(|_| showing.paused) {
             (frame.planes, matte) = (held.planes.clone(), its_matte);
         }
-        let before = (state.paused || state.wipe.is_some() || state.layer == Layer::Frame).then(|| frame.clone());
-        live.meter.time("blend", || self.blender.blend(&mut frame, &matte));
-        if let Some(path) = &state.snapshot {
-            live.say(
-                photo::save(path, frame.to_rgb())
-                    .map_or_else(|error| error.to_string(), |()| format!("Saved {}", path.display())),
-            );
+        let before = (showing.paused || showing.wipe.is_some() || showing.layer == Layer::Frame).then(|| frame.clone());
+        if !self.blender.blend(&mut frame, &matte)? {
+            return Ok(());
         }
-        match live.wake.get() {
-            None => drop(live.meter.finished(arrived)),
+        if run.started.set(Instant::now()).is_ok() {
+            run.meter.restart();
+        }
+        if let Some(error) = self.blender.refusal() {
+            run.tell(Status::Notice(error.to_string()));
+        }
+        if let Some(path) = self.snapshot.take() {
+            let saved = photo::save(&path, frame.to_rgb());
+            run.tell(Status::Notice(
+                saved.map_or_else(|error| error.to_string(), |()| format!("Saved {}", path.display())),
+            ));
+        }
+        match run.wake.get() {
+            None => drop(run.meter.finished(arrived)),
             Some(wake) => {
-                let rgba = live.meter.time("show", || self.view(&state, &frame, before.as_ref(), &matte));
-                if live.shown.put(Shown { rgba, taken: arrived }) {
-                    live.meter.dropped();
+                let rgba = run.meter.time("show", || self.view(&frame, before.as_ref(), &matte));
+                if run.shown.put(Shown { rgba, plate: matte.plate.clone(), taken: arrived }) {
+                    run.meter.dropped();
                 }
                 wake();
             }
         }
-        self.held = before.filter(|_| state.paused).map(|before| (before, matte));
+        self.held = before.filter(|_| showing.paused).map(|before| (before, matte));
         // A recorder that falls behind loses a frame; the picture never waits for it.
-        if state.record.is_some() && self.recorder.try_send(frame).is_err() {
-            live.meter.dropped();
+        if self.is_recording && self.recorder.try_send(Task::Write(frame)).is_err() {
+            run.meter.dropped();
+        }
+        Ok(())
+    }
+
+    /// Keeps `drawn` up with the layer that is shown, and with the overlays.
+    fn fetch_drawn(&mut self) {
+        if let Some(((layer, _), reply)) = &self.asked
+            && let Ok(picture) = reply.try_recv()
+        {
+            self.drawn = Some((*layer, picture.into_rgba8().as_chunks().0.to_vec()));
+        }
+        let wanted = (self.showing.layer, self.blender.version());
+        if wanted.0.is_drawn() && self.asked.as_ref().is_none_or(|(asked, _)| *asked != wanted) {
+            self.asked = Some((wanted, self.blender.picture(wanted.0)));
         }
     }
 
-    fn view(&mut self, state: &State, result: &Frame, before: Option<&Frame>, matte: &Matte) -> Vec<[u8; 4]> {
-        self.picture = self.pictures.1.try_recv().ok().or(self.picture.take());
-        let width = result.format.size.width;
-        let mut rgba = match (state.layer, &self.picture) {
+    fn view(&mut self, result: &Frame, before: Option<&Frame>, matte: &Matte) -> Vec<[u8; 4]> {
+        self.fetch_drawn();
+        let size = result.format.size;
+        let mut rgba = match (self.showing.layer, &self.drawn) {
             (Layer::Frame, _) => before.unwrap_or(result).to_rgba(),
             (Layer::Plate, _) => matte.plate.to_rgba(),
-            (Layer::Moving, _) => (0..result.format.size.height)
-                .flat_map(|y| matte.alpha.row(y))
-                .map(|&grey| [grey, grey, grey, 255])
-                .collect(),
-            (layer, Some((pictured, picture))) if layer == *pictured => picture.to_rgba(),
+            (Layer::Moving, _) => {
+                (0..size.height).flat_map(|y| matte.alpha.row(y)).map(|&grey| [grey, grey, grey, 255]).collect()
+            }
+            (layer, Some((drawn, rgba))) if layer == *drawn => rgba.clone(),
             _ => result.to_rgba(),
         };
-        if let Some((share, before)) = state.wipe.zip(before) {
-            let split = ((share * width as f32) as usize).min(width);
-            rgba.chunks_mut(width)
-                .zip(before.to_rgba().chunks(width))
-                .for_each(|(row, before)| row[..split].copy_from_slice(&before[..split]));
+        if let Some((share, before)) = self.showing.wipe.zip(before) {
+            let split = ((share * size.width as f32) as usize).min(size.width);
+            for (row, before) in rgba.chunks_mut(size.width).zip(before.to_rgba().chunks(size.width)) {
+                row[..split].copy_from_slice(&before[..split]);
+            }
         }
         rgba
     }

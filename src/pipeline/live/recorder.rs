@@ -1,63 +1,71 @@
 //! The encode stage of a live run: recordings that start and stop as the window asks.
 
-use super::{Live, TICK};
+use super::run::{Run, Status};
+use crate::Result;
 use crate::picture::Frame;
-use crate::pipeline::job::Listener;
 use crate::video::{Info, Writer};
-use crate::{Event, Result};
-use crossbeam_channel::{Receiver, RecvTimeoutError};
+use crossbeam_channel::Receiver;
 use std::path::PathBuf;
 
+pub(super) enum Task {
+    Write(Frame),
+    /// Ends the present recording, and starts one under this name.
+    Switch(Option<PathBuf>),
+}
+
 pub(super) struct Recorder<'a> {
-    live: &'a Live,
+    run: &'a Run,
     info: &'a Info,
-    listener: Listener<'a>,
-    /// The name that was asked for, and whether a frame has been written.
-    current: Option<(PathBuf, Writer, bool)>,
+    warn: &'a (dyn Fn(String) + Sync),
+    writer: Option<Writer>,
+    has_frames: bool,
 }
 
 impl<'a> Recorder<'a> {
     /// Starts the recording that the run begins with, so that a bad name is known before any work.
-    pub fn new(live: &'a Live, info: &'a Info, listener: Listener<'a>) -> Result<Self> {
-        let mut recorder = Self { live, info, listener, current: None };
-        let wanted = live.state().record.clone();
-        recorder.follow(wanted).map(|()| recorder)
+    pub fn new(
+        run: &'a Run,
+        info: &'a Info,
+        first: Option<PathBuf>,
+        warn: &'a (dyn Fn(String) + Sync),
+    ) -> Result<Self> {
+        let mut recorder = Self { run, info, warn, writer: None, has_frames: false };
+        recorder.switch(first).map(|()| recorder)
     }
 
-    fn follow(&mut self, wanted: Option<PathBuf>) -> Result<()> {
-        if self.current.as_ref().map(|current| &current.0) == wanted.as_ref() {
-            return Ok(());
+    fn switch(&mut self, next: Option<PathBuf>) -> Result<()> {
+        if let Some(writer) = self.writer.take().filter(|_| std::mem::take(&mut self.has_frames)) {
+            self.run.tell(Status::Notice(format!("Saved {}", writer.finish(0.0)?.commit()?.display())));
         }
-        if let Some((_, writer, true)) = self.current.take() {
-            self.live.say(format!("Saved {}", writer.finish(0.0)?.commit()?.display()));
-        }
-        self.current =
-            wanted.map(|path| Writer::live(&path, self.info).map(|writer| (path, writer, false))).transpose()?;
+        self.writer = next.map(|path| Writer::live(&path, self.info)).transpose()?;
+        self.run.tell(Status::Recording(self.writer.is_some()));
         Ok(())
     }
 
-    fn step(&mut self, frame: Option<Frame>) -> Result<()> {
-        if let Some((frame, (_, writer, begun))) = frame.zip(self.current.as_mut()) {
-            *begun = true;
-            self.live.meter.time("encode", || writer.write(frame))?;
-        }
-        let wanted = self.live.state().record.clone();
-        self.follow(wanted)
+    fn write(&mut self, frame: Frame) -> Result<()> {
+        let Some(writer) = &mut self.writer else { return Ok(()) };
+        self.has_frames = true;
+        self.run.meter.time("encode", || writer.write(frame))
     }
 
     /// With a window, a recording that fails is told of and the picture goes on; the run still ends in its error.
-    pub fn run(&mut self, frames: &Receiver<Frame>) -> Result<()> {
+    pub fn run(&mut self, tasks: &Receiver<Task>) -> Result<()> {
         let mut outcome = Ok(());
-        while let frame @ (Ok(_) | Err(RecvTimeoutError::Timeout)) = frames.recv_timeout(TICK) {
-            match self.step(frame.ok()) {
-                Err(error) if self.live.wake.get().is_some() => {
-                    (self.current, self.live.state().record) = (None, None);
-                    (self.listener)(Event::Warning(format!("the recording has stopped: {error}")));
+        for task in tasks {
+            let done = match task {
+                Task::Write(frame) => self.write(frame),
+                Task::Switch(next) => self.switch(next),
+            };
+            match done {
+                Err(error) if self.run.wake.get().is_some() => {
+                    (self.writer, self.has_frames) = (None, false);
+                    self.run.tell(Status::Recording(false));
+                    (self.warn)(format!("the recording has stopped: {error}"));
                     outcome = Err(error);
                 }
                 other => other?,
             }
         }
-        self.follow(None).and(outcome)
+        self.switch(None).and(outcome)
     }
 }

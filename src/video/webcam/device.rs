@@ -28,7 +28,7 @@ pub(crate) fn devices() -> Vec<Device> {
     nokhwa::nokhwa_initialize(move |granted| answer.try_send(granted).unwrap_or(()));
     asked.recv_timeout(Duration::from_secs(60)).ok();
     // It panics on a name in /dev that starts with "video" and has no number.
-    let found = crate::guard::guarded(|| nokhwa::query(ApiBackend::Auto)).and_then(Result::ok).unwrap_or_default();
+    let found = crate::guard::guarded(|| nokhwa::query(ApiBackend::Auto)).ok().and_then(Result::ok).unwrap_or_default();
     let device = |(order, info): (usize, &nokhwa::utils::CameraInfo)| Device {
         index: info.index().as_index().unwrap_or(order as u32),
         name: info.human_name(),
@@ -175,6 +175,6 @@ impl Webcam {
 impl Drop for Webcam {
     /// The V4L2 crate panics if a camera that has failed will not stop.
     fn drop(&mut self) {
-        crate::guard::guarded(|| drop(self.capture.take()));
+        crate::guard::guarded(|| drop(self.capture.take())).ok();
     }
 }

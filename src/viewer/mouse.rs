@@ -1,65 +1,15 @@
 //! What the mouse does on the picture: dragging a section or the wipe, and drawing pipes and occluders.
 
-use super::Viewer;
+use super::canvas::{Fitted, YELLOW};
 use super::document::{Edit, list, number, table};
-use super::points::Points;
-use super::stage::{Fitted, YELLOW};
+use super::tool::{Grip, Tool};
+use super::window::Viewer;
 use crate::camera::Camera;
 use crate::cutaway::Kind;
-use crate::pipeline::Layer;
+use crate::engine::Layer;
 use crate::scene::Scene;
-use crate::site::{Pipe, Utility};
 use eframe::egui::{Color32, Painter, Response, Shape, Stroke};
 use glam::DVec2;
-
-/// What is being dragged.
-#[derive(Clone, Copy)]
-pub(super) enum Grip {
-    Wipe,
-    /// A section's number, its ends and the pixel when it was gripped, and how far each end follows.
-    Section {
-        number: usize,
-        ends: [DVec2; 2],
-        offset: DVec2,
-        from: DVec2,
-        follows: [f64; 2],
-    },
-}
-
-pub(super) enum Tool {
-    Move(Option<Grip>),
-    /// With the pixels clicked so far.
-    Pipe {
-        pixels: Vec<DVec2>,
-        utility: Utility,
-        diameter: f64,
-        cover: f64,
-    },
-    Occluder(Vec<DVec2>),
-    Points(Box<Points>),
-}
-
-impl Default for Tool {
-    fn default() -> Self {
-        Self::Move(None)
-    }
-}
-
-impl Tool {
-    pub fn pipe() -> Self {
-        Self::Pipe { pixels: Vec::new(), utility: Utility::Water, diameter: Pipe::DIAMETER, cover: Pipe::COVER }
-    }
-
-    pub fn hint(&self, scene: &Scene) -> Option<&'static str> {
-        match self {
-            Self::Move(grip) => (grip.is_none() && scene.settings.cutaway.kind == Kind::Section)
-                .then_some("Drag the section, or one of its ends"),
-            Self::Pipe { .. } => Some("Click along the street above the pipe. Enter finishes, Esc cancels"),
-            Self::Occluder(_) => Some("Click round what stands in front. Enter finishes, Esc cancels"),
-            Self::Points(_) => None,
-        }
-    }
-}
 
 /// The section nearest to a pixel: one of its ends if that is close, else all of it.
 fn grip(scene: &Scene, camera: &Camera, pixel: DVec2, close: f64) -> Option<Grip> {
@@ -87,7 +37,7 @@ fn grip(scene: &Scene, camera: &Camera, pixel: DVec2, close: f64) -> Option<Grip
 impl Viewer {
     pub(super) fn choose(&mut self, tool: Tool) {
         if matches!(self.tool, Tool::Points(_)) != matches!(tool, Tool::Points(_)) {
-            self.live.state().layer = if matches!(tool, Tool::Points(_)) { Layer::Plate } else { Layer::Result };
+            self.showing.layer = if matches!(tool, Tool::Points(_)) { Layer::Plate } else { Layer::Result };
         }
         self.tool = tool;
     }
@@ -135,13 +85,13 @@ impl Viewer {
             let near = |share: &f32| {
                 section.is_none() || (fitted.rect.left() + share * fitted.rect.width() - start.x).abs() < 24.0
             };
-            self.tool = Tool::Move(self.live.state().wipe.filter(near).map(|_| Grip::Wipe).or(section));
+            self.tool = Tool::Move(self.showing.wipe.filter(near).map(|_| Grip::Wipe).or(section));
         }
         let moved =
             response.interact_pointer_pos().filter(|_| response.drag_delta().length() > 0.0 || response.drag_stopped());
         match (&self.tool, moved) {
             (Tool::Move(Some(Grip::Wipe)), Some(at)) => {
-                self.live.state().wipe = Some(((at.x - fitted.rect.left()) / fitted.rect.width()).clamp(0.0, 1.0))
+                self.showing.wipe = Some(((at.x - fitted.rect.left()) / fitted.rect.width()).clamp(0.0, 1.0))
             }
             (&Tool::Move(Some(Grip::Section { number, ends, offset, from, follows })), Some(at)) => {
                 if let Some(to) = scene.ground_at(&camera, fitted.pixel(at) + offset) {

@@ -1,14 +1,11 @@
-//! Every layer and mask of one frame, as it was blended.
+//! The layers and masks of the picture, by name, and those that the compositor draws as pictures.
 
 use super::compositor::Compositor;
-use crate::output::refuse_overwrite;
-use crate::picture::{Frame, Plane, Rect, photo};
-use crate::scene::Scene;
-use crate::{Error, Result};
+use crate::Result;
+use crate::picture::{Frame, Rect};
 use image::{DynamicImage, ImageBuffer, Luma, Rgb};
-use std::path::{Path, PathBuf};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Layer {
     Frame,
     Plate,
@@ -20,6 +17,7 @@ pub(crate) enum Layer {
     ImageEdges,
     AlphaColor,
     AlphaEdge,
+    #[default]
     Result,
 }
 
@@ -39,19 +37,9 @@ impl Layer {
     ];
 
     /// Whether it comes from the compositor, and not from the frame.
-    pub(super) fn is_drawn(self) -> bool {
+    pub(crate) fn is_drawn(self) -> bool {
         !matches!(self, Self::Frame | Self::Plate | Self::Moving | Self::Result)
     }
-}
-
-fn file(folder: &Path, name: &str) -> PathBuf {
-    folder.join(format!("{name}.png"))
-}
-
-/// Makes the folder, unless a layer would replace one of `inputs`.
-pub(super) fn make_folder<'a>(folder: &Path, inputs: impl Iterator<Item = &'a PathBuf> + Clone) -> Result<()> {
-    Layer::ALL.iter().try_for_each(|(_, name)| refuse_overwrite(&file(folder, name), inputs.clone()))?;
-    std::fs::create_dir_all(folder).map_err(|error| Error::unwritable(folder, &error))
 }
 
 fn word(value: f32) -> u16 {
@@ -89,39 +77,4 @@ pub(super) fn drawn(compositor: &Compositor, plate: &Frame, layer: Layer) -> Res
         Layer::ImageEdges => grey(|pixel| 1.0 - pixel[2]),
         _ => grey(|pixel| 1.0 - pixel[3]),
     })
-}
-
-/// What went into one frame. All cover the whole picture.
-pub(super) struct Sheet<'a> {
-    pub scene: &'a Scene,
-    pub compositor: &'a Compositor,
-    pub frame: &'a Frame,
-    pub plate: &'a Frame,
-    pub matte: &'a Plane<u8>,
-    pub result: &'a Frame,
-}
-
-impl Sheet<'_> {
-    /// Writes 16-bit PNGs.
-    pub fn write(&self, folder: &Path) -> Result<()> {
-        let size = self.frame.format.size;
-        let deep = |frame: &Frame| DynamicImage::from(DynamicImage::from(frame.to_rgb()).into_rgb16());
-        for (layer, name) in Layer::ALL {
-            let picture = match layer {
-                Layer::Frame => deep(self.frame),
-                Layer::Plate => deep(self.plate),
-                Layer::Result => deep(self.result),
-                Layer::Moving => {
-                    let still = self.scene.occluders.coverage(size, Rect::whole(size));
-                    let open =
-                        |plane: &Plane<u8>, x: u32, y: u32| 1.0 - f32::from(plane.at(x as usize, y as usize)) / 255.0;
-                    let either = |x: u32, y: u32| Luma([word(1.0 - open(self.matte, x, y) * open(&still, x, y))]);
-                    ImageBuffer::from_fn(size.width as u32, size.height as u32, either).into()
-                }
-                _ => drawn(self.compositor, self.plate, layer)?,
-            };
-            photo::save(&file(folder, name), picture)?;
-        }
-        Ok(())
-    }
 }

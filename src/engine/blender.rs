@@ -1,0 +1,194 @@
+//! The engine's second half: it puts the overlays on each frame, and has them built again as the plate changes.
+
+use super::builder::{Answer, Builder, Order};
+use super::compositor::Stack;
+use super::layer::Layer;
+use super::report::Meter;
+use crate::motion::Matte;
+use crate::overlay::{Front, Refresh};
+use crate::picture::{Format, Frame, Rect};
+use crate::scene::Scene;
+use crate::{Error, Result};
+use crossbeam_channel::Receiver;
+use image::DynamicImage;
+use std::sync::Arc;
+
+/// Seconds between looks at the plate, which changes slowly.
+const PERIOD: f64 = 2.0;
+/// Seconds after which a recording takes up the answer. Tying it to the footage makes every run give the same output.
+const LAG: f64 = 1.0;
+/// Frames over which a refreshed overlay fades in, so that it does not pop.
+const FADE: usize = 12;
+
+/// Whether frames wait for the overlay to be built.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Pace {
+    /// They do, so the same frames give the same result on every run.
+    Recorded,
+    /// They never do. Until the first overlay is ready, they come back as they went in.
+    Live,
+}
+
+pub(crate) struct Blender {
+    builder: Builder,
+    /// Of the results.
+    format: Format,
+    /// What the mattes cover.
+    region: Rect,
+    pace: Pace,
+    refresh: Refresh,
+    meter: Arc<Meter>,
+    stack: Option<Stack>,
+    /// The stack that is being faded to, and the frames that are left.
+    fading: Option<(Stack, usize)>,
+    /// The second of the last order, and whether its answer is still to come.
+    asked: f64,
+    waiting: bool,
+    /// Counts the changes of the overlays.
+    version: u64,
+    refusal: Option<Error>,
+}
+
+impl Blender {
+    pub(super) fn new(
+        builder: Builder,
+        format: Format,
+        region: Rect,
+        pace: Pace,
+        refresh: Refresh,
+        meter: Arc<Meter>,
+    ) -> Self {
+        Self {
+            builder,
+            format,
+            region,
+            pace,
+            refresh,
+            meter,
+            stack: None,
+            fading: None,
+            asked: 0.0,
+            waiting: false,
+            version: 0,
+            refusal: None,
+        }
+    }
+
+    /// Changes the scene. Only a live engine watches enough of the picture for that.
+    pub fn edit(&mut self, scene: Arc<Scene>) {
+        self.refresh = scene.settings.blend.refresh;
+        self.builder.order(Order::Edit(scene));
+    }
+
+    /// Why the last edit could not be drawn, once.
+    pub fn refusal(&mut self) -> Option<Error> {
+        self.refusal.take()
+    }
+
+    pub fn version(&self) -> u64 {
+        self.version
+    }
+
+    /// Asks for a layer that [`Layer::is_drawn`]. The engine must watch the whole picture.
+    pub fn picture(&self, layer: Layer) -> Receiver<DynamicImage> {
+        let (reply, picture) = crossbeam_channel::bounded(1);
+        self.builder.order(Order::Picture(layer, reply));
+        picture
+    }
+
+    /// The same, waited for.
+    pub fn wait_for_picture(&self, layer: Layer) -> Result<DynamicImage> {
+        // A builder that gives no picture has ended, and its last answer says why.
+        self.picture(layer).recv().or_else(|_| {
+            loop {
+                self.builder.wait()?;
+            }
+        })
+    }
+
+    /// Puts the overlays on a frame, and says whether there are any yet.
+    pub fn blend(&mut self, frame: &mut Frame, matte: &Matte) -> Result<bool> {
+        let mut plate = matte.plate.clone();
+        if frame.format != self.format {
+            (*frame, plate) = (frame.to_444(), Arc::new(plate.to_444()));
+        }
+        self.order_overlays(frame, &plate);
+        self.take_answers(frame.time)?;
+        let meter = self.meter.clone();
+        meter.time("blend", || {
+            self.fade();
+            let front = Front { region: self.region, matte: &matte.alpha, plate: &plate };
+            self.stack.iter().for_each(|stack| stack.apply(frame, Some(front)));
+        });
+        Ok(self.stack.is_some())
+    }
+
+    fn order_overlays(&mut self, frame: &Frame, plate: &Arc<Frame>) {
+        let every_frame = self.refresh == Refresh::EveryFrame;
+        let whole = every_frame || self.stack.is_none();
+        if !self.waiting && (whole || frame.time - self.asked >= PERIOD) {
+            let plate = if every_frame { Arc::new(frame.crop(self.region)) } else { plate.clone() };
+            self.builder.order(Order::Build { plate, whole });
+            (self.asked, self.waiting) = (frame.time, true);
+        }
+    }
+
+    fn take_answers(&mut self, time: f64) -> Result<()> {
+        let is_due = self.stack.is_none() || self.refresh == Refresh::EveryFrame || time - self.asked >= LAG;
+        match self.pace {
+            Pace::Recorded if self.waiting && is_due => self.take(self.builder.wait()?),
+            Pace::Recorded => {}
+            Pace::Live => {
+                while let Some(answer) = self.builder.poll()? {
+                    self.take(answer);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn take(&mut self, answer: Answer) {
+        self.waiting &= !matches!(answer, Answer::Unchanged | Answer::Refreshed(_) | Answer::Replaced(_));
+        match answer {
+            Answer::Drawn(_) | Answer::Unchanged => return,
+            Answer::Refused(error) => self.refusal = Some(error),
+            Answer::Refreshed(stack) => self.fading = Some((stack, FADE)),
+            Answer::Replaced(stack) | Answer::Edited(stack) => (self.stack, self.fading) = (Some(stack), None),
+        }
+        self.version += 1;
+    }
+
+    fn fade(&mut self) {
+        match (self.fading.take(), &mut self.stack) {
+            (Some((target, steps @ 2..)), Some(stack)) => {
+                stack.approach(&target, steps);
+                self.fading = Some((target, steps - 1));
+            }
+            (Some((target, _)), _) => self.stack = Some(target),
+            (None, _) => {}
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::motion::Segmenter;
+
+    #[test]
+    fn a_builder_that_panics_is_an_error_at_either_pace() {
+        for pace in [Pace::Recorded, Pace::Live] {
+            let mut frame = Frame::from_rgb(&image::RgbImage::new(32, 32));
+            let (format, builder) = (frame.format, Builder::spawn(|_, _| panic!("as if by a fault")).unwrap());
+            let matte = Segmenter::new(format, Rect::whole(format.size), 60.0).segment(&frame);
+            let mut blender =
+                Blender::new(builder, format, Rect::whole(format.size), pace, Refresh::Auto, Arc::new(Meter::new()));
+            let attempt = |_| {
+                std::thread::sleep(std::time::Duration::from_millis(10));
+                blender.blend(&mut frame, &matte).err()
+            };
+            assert!((0..6000).find_map(attempt).unwrap().to_string().contains("builder has failed"));
+        }
+    }
+}

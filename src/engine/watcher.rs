@@ -1,0 +1,50 @@
+//! The engine's first half: what moves in each frame.
+
+use super::report::Meter;
+use crate::motion::{Matte, MotionSettings, Segmenter};
+use crate::picture::{Format, Frame, Rect};
+use std::sync::Arc;
+
+pub(crate) struct Watcher {
+    segmenter: Segmenter,
+    region: Rect,
+    meter: Arc<Meter>,
+    /// The second of the latest frame.
+    time: f64,
+    warned: bool,
+}
+
+impl Watcher {
+    pub fn new(format: Format, region: Rect, settings: &MotionSettings, meter: Arc<Meter>) -> Self {
+        Self { segmenter: Segmenter::new(format, region, settings.park_after), region, meter, time: 0.0, warned: false }
+    }
+
+    /// Learns the street from whole frames that are spread over time.
+    pub fn learn(&mut self, samples: Vec<Frame>) {
+        if !samples.is_empty() {
+            let samples = samples.into_iter().map(|frame| frame.crop(self.region)).collect();
+            self.meter.time("prepare", || self.segmenter.seed(samples));
+        }
+    }
+
+    /// Forgets the street, and learns it again from the next frames.
+    pub fn relearn(&mut self) {
+        self.segmenter.relearn();
+    }
+
+    pub fn watch(&mut self, frame: &Frame) -> Matte {
+        self.time = frame.time;
+        self.meter.time("segment", || self.segmenter.segment(frame))
+    }
+
+    /// Says once that the camera has been knocked.
+    pub fn warning(&mut self) -> Option<String> {
+        let pixels = self.segmenter.knocked().filter(|_| !self.warned)?;
+        self.warned = true;
+        Some(format!(
+            "the camera has moved by about {pixels:.0} pixels before {:.1} s, so its calibration no longer holds; \
+             calibrate it again",
+            self.time
+        ))
+    }
+}

@@ -1,0 +1,62 @@
+//! Writing every layer and mask of one frame, as it was blended.
+
+use crate::engine::{Blender, Layer};
+use crate::motion::Matte;
+use crate::output::{refuse_overwrite, refuse_shared};
+use crate::overlay::Refresh;
+use crate::picture::{Frame, Plane, Rect, photo};
+use crate::scene::Scene;
+use crate::{Error, Result};
+use image::{DynamicImage, ImageBuffer, Luma};
+use std::path::{Path, PathBuf};
+
+/// The file of each of [`Layer::ALL`].
+pub(crate) fn layer_files(folder: &Path) -> Vec<PathBuf> {
+    Layer::ALL.iter().map(|(_, name)| folder.join(format!("{name}.png"))).collect()
+}
+
+/// Makes the folder, unless a layer would replace the output or one of `inputs`.
+pub(super) fn make_folder(folder: &Path, output: &Path, inputs: &[PathBuf]) -> Result<()> {
+    let files = layer_files(folder);
+    files.iter().try_for_each(|file| refuse_overwrite(file, inputs))?;
+    refuse_shared(files.iter().map(PathBuf::as_path).chain([output]))?;
+    std::fs::create_dir_all(folder).map_err(|error| Error::unwritable(folder, &error))
+}
+
+/// What went into one frame. All cover the whole picture.
+pub(super) struct Sheet<'a> {
+    pub scene: &'a Scene,
+    pub blender: &'a Blender,
+    pub frame: &'a Frame,
+    pub matte: &'a Matte,
+    pub result: &'a Frame,
+}
+
+impl Sheet<'_> {
+    /// Writes 16-bit PNGs.
+    pub fn write(&self, folder: &Path) -> Result<()> {
+        let deep = |frame: &Frame| DynamicImage::from(DynamicImage::from(frame.to_rgb()).into_rgb16());
+        for ((layer, _), file) in Layer::ALL.into_iter().zip(layer_files(folder)) {
+            let picture = match layer {
+                Layer::Frame => deep(self.frame),
+                Layer::Plate if self.scene.settings.blend.refresh == Refresh::EveryFrame => deep(self.frame),
+                Layer::Plate => deep(&self.matte.plate),
+                Layer::Result => deep(self.result),
+                Layer::Moving => self.in_front(),
+                _ => self.blender.wait_for_picture(layer)?,
+            };
+            photo::save(&file, picture)?;
+        }
+        Ok(())
+    }
+
+    /// What moves, and the occluders.
+    fn in_front(&self) -> DynamicImage {
+        let size = self.frame.format.size;
+        let still = self.scene.occluders.coverage(size, Rect::whole(size));
+        let open = |plane: &Plane<u8>, x: u32, y: u32| 1.0 - f32::from(plane.at(x as usize, y as usize)) / 255.0;
+        let either = |x: u32, y: u32| 1.0 - open(&self.matte.alpha, x, y) * open(&still, x, y);
+        let word = |x: u32, y: u32| Luma([(either(x, y) * f32::from(u16::MAX)).round() as u16]);
+        ImageBuffer::from_fn(size.width as u32, size.height as u32, word).into()
+    }
+}
