@@ -3,8 +3,8 @@
 use super::{Camera, Distortion, Lens, Pose};
 use crate::geo::{Crs, Incline, LocalFrame, Unit};
 use crate::picture::Size;
+use crate::text::Fault;
 use crate::text::range::{coordinates, within};
-use crate::text::{Fault, TomlFile};
 use crate::{Error, Result};
 use glam::{DVec2, DVec3};
 use serde::{Deserialize, Serialize};
@@ -95,28 +95,8 @@ impl CameraSettings {
         }
     }
 
-    /// Reads the camera file, if there is one, and checks the whole. `scene` is the file that holds this table.
-    pub(crate) fn resolve(&self, scene: &TomlFile) -> Result<Calibration> {
-        let blame = |fault: Fault| scene.blame(fault.under("camera"));
-        self.check().map_err(blame)?;
-        let own = Self { still: self.still.as_ref().map(|still| scene.folder().join(still)), ..self.clone() };
-        let merged = match &self.file {
-            Some(file) => own.over(super::file::read(&scene.folder().join(file), self.unit)?),
-            None => own,
-        };
-        merged.calibration().map_err(blame)
-    }
-
-    /// The lens of any camera file, for pictures of `size` if that is known.
-    pub(crate) fn lens_of(path: &Path, size: Option<Size>) -> Result<Lens> {
-        let mut settings = Self { position: Some([0.0; 3]), tilt: Some(0.0), ..super::file::read(path, None)? };
-        settings.size = settings.size.or(size.map(|size| [size.width, size.height]));
-        let calibration = settings.calibration().map_err(|fault| Error::file(path, fault))?;
-        let size = size.or(calibration.size()).ok_or_else(|| Error::file(path, "has no size; add --size WxH"))?;
-        Ok(*calibration.fit(size, path)?.lens())
-    }
-
-    fn over(self, file: Self) -> Self {
+    /// These keys, with those of `file` for the ones that are missing.
+    pub(super) fn over(self, file: Self) -> Self {
         let own = self;
         let own_focal = own.fov.is_some() || own.focal.is_some();
         Self {
@@ -191,7 +171,7 @@ impl CameraSettings {
         Ok(Lens::new(size, focal, self.center.map_or(Lens::middle(size), DVec2::from), distortion))
     }
 
-    fn calibration(&self) -> Result<Calibration, Fault> {
+    pub(super) fn calibration(&self) -> Result<Calibration, Fault> {
         let missing = |what: &str| Fault::new("", format!("the camera's pose is missing; add {what}"));
         let pose = Pose {
             position: DVec3::from(self.position.ok_or_else(|| missing("position = [x, y, height]"))?),

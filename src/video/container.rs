@@ -94,14 +94,14 @@ impl Encoder {
         };
         let codec = (!name.contains('\0')).then(|| encoder::find_by_name(name)).flatten().filter(Codec::is_video);
         let codec = codec.ok_or_else(|| {
-            let message = format!("this FFmpeg has no such video encoder; choose one of: {}", encoders().join(", "));
-            Error::input(format!("encoder {name}"), message)
+            let message = format!("this FFmpeg has no video encoder {name}; choose one of: {}", encoders().join(", "));
+            Error::input("encoder.name", message)
         })?;
         let usual = if matches!(codec.id(), Id::VP8 | Id::VP9 | Id::AV1) { 28 } else { 18 };
         let quality = self.quality.unwrap_or(usual);
         if quality > if usual == 18 { 51 } else { 63 } {
             let message = "a video's quality is a rate factor from 0 to 51, where lower is better; try 23";
-            return Err(Error::input(format!("--quality {quality}"), message));
+            return Err(Error::input("encoder.quality", message));
         }
         // FFmpeg's own encoders take a quantiser, in units of 1/118.
         let (crf, quantiser) = (quality.to_string(), (118 * (u32::from(quality) / 6).max(1)).to_string());

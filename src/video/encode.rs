@@ -1,19 +1,18 @@
 //! Writing a video, under a temporary name until it is whole.
 
 use super::graph::Graph;
+use super::mux::{Outcome, drain};
 use super::normalise::{pixel_name, planar, scale_options};
 use super::sound::Sound;
-use super::{AGAIN, Container, Encoder, Info, options};
+use super::{Container, Encoder, Info, options};
 use crate::output::Staged;
 use crate::picture::{Format, Frame, Size};
 use crate::{Error, Result};
 use ffmpeg_next::format::{self, Pixel, context};
-use ffmpeg_next::{Codec, Packet, Rational, codec, color, encoder, ffi, frame};
+use ffmpeg_next::{Codec, Rational, codec, color, encoder, ffi, frame};
 use std::collections::BTreeMap;
 use std::ffi::{CString, c_void};
 use std::path::Path;
-
-type Outcome<T = ()> = Result<T, ffmpeg_next::Error>;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Purpose {
@@ -193,11 +192,11 @@ impl Writer {
             let flags = format!("{}+global_header", settings.get("flags").unwrap_or_default());
             settings.set("flags", &flags);
         }
-        let refused = |why: String| Error::input(format!("encoder {}", codec.name()), why);
+        let refused = |why: String| Error::input("encoder.name", format!("{} {why}", codec.name()));
         let encoder = encoder.open_with(settings).map_err(|error| {
             let size = info.format.size;
             refused(format!(
-                "it cannot start on {size} pictures ({error}); check its hardware and driver, or choose libx264"
+                "cannot start on {size} pictures ({error}); check its hardware and driver, or choose libx264"
             ))
         })?;
         let mut stream = output.add_stream(codec).map_err(failed)?;
@@ -210,7 +209,7 @@ impl Writer {
         output.set_metadata(options(&info.dates.iter().map(|(key, date)| (*key, date.as_str())).collect::<Vec<_>>()));
         output.write_header_with(muxing).map(drop).map_err(|error| match error {
             ffmpeg_next::Error::Other { errno } if errno != ffmpeg_next::error::EINVAL => failed(error),
-            _ => refused(format!("{} cannot hold its video; choose another encoder, or .mkv", path.display())),
+            _ => refused(format!("makes video that {} cannot hold; choose another encoder, or .mkv", path.display())),
         })?;
         Ok(Self {
             output,
@@ -309,31 +308,4 @@ impl Writer {
         }
         self.output.write_trailer()
     }
-}
-
-/// Writes the packets that an encoder has ready to a stream, after `adjust` has seen each.
-pub(super) fn drain(
-    encoder: &mut encoder::Encoder,
-    tick: Rational,
-    stream: usize,
-    output: &mut context::Output,
-    mut adjust: impl FnMut(&mut Packet),
-) -> Outcome {
-    loop {
-        let mut packet = Packet::empty();
-        match encoder.receive_packet(&mut packet) {
-            Err(AGAIN | ffmpeg_next::Error::Eof) => return Ok(()),
-            outcome => outcome?,
-        }
-        adjust(&mut packet);
-        mux(packet, tick, stream, output)?;
-    }
-}
-
-/// Writes a packet whose times are in `tick`.
-pub(super) fn mux(mut packet: Packet, tick: Rational, stream: usize, output: &mut context::Output) -> Outcome {
-    packet.rescale_ts(tick, output.stream(stream).ok_or(ffmpeg_next::Error::StreamNotFound)?.time_base());
-    packet.set_stream(stream);
-    packet.set_position(-1);
-    packet.write_interleaved(output)
 }

@@ -11,6 +11,7 @@ mod feed;
 mod graph;
 mod input;
 mod log;
+mod mux;
 mod normalise;
 mod sequence;
 mod sound;

@@ -3,16 +3,14 @@
 //! The input is opened a second time, so that sound is pulled as pictures are written and nothing queues up.
 
 use super::clock::Clock;
-use super::encode::{drain, mux};
 use super::graph::Graph;
+use super::mux::{Outcome, drain, mux};
 use super::{Container, demux};
 use crate::{Error, Result};
 use ffmpeg_next::format::{context, stream::Stream};
 use ffmpeg_next::{ChannelLayout, Packet, Rational, codec, decoder, encoder, frame};
 use std::ops::Range;
 use std::path::Path;
-
-type Outcome<T = ()> = Result<T, ffmpeg_next::Error>;
 
 pub(super) struct Sound {
     input: context::Input,

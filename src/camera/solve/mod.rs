@@ -45,7 +45,7 @@ pub enum Unsolvable {
     OnALine,
     /// The points show no perspective.
     #[error(
-        "the view is straight down onto the points, so height and focal length cannot be told apart; give the lens with --fov or --lens"
+        "the view is straight down onto the points, so height and focal length cannot be told apart; give the lens or its field of view"
     )]
     StraightDown,
     /// The world is left-handed.
