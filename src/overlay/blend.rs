@@ -2,6 +2,10 @@
 //!
 //! `output = I + (1 - moving) * (offset - (1 - gain) * road)`, in 16-bit fixed point. The road is the pixel
 //! itself, but on an object's outline it is the plate, which takes out the road that such a pixel holds.
+//!
+//! The source is Equation 3.3 of the thesis, which is `offset + gain * pixel` once the masks are known. It departs
+//! from that in working on the frame's own Y, U and V planes, and in the plate's part on outlines. Only spans, the
+//! stretches of a row where the overlay does something, are visited.
 
 use crate::picture::simd::{round, simd};
 use crate::picture::{Format, Frame, Plane, Rect};
@@ -11,6 +15,18 @@ use std::ops::Range;
 const BLOCK: usize = 32;
 /// The longest span, which bounds how far one moving pixel slows the blend.
 const SPAN: usize = 256;
+
+/// Pixels to which a drawing's region is aligned, so that it starts on a whole colour sample.
+const ALIGNMENT: usize = 16;
+/// Bits of fraction in an offset: it counts 64ths of a step.
+const OFFSET_BITS: u32 = 6;
+/// Bits of fraction that a pixel gets before it is multiplied: the most with which 255 fits an `i16`.
+const PIXEL_BITS: u32 = 7;
+/// A whole, for a cover or any other share. `high` with it halves a value.
+const WHOLE: i16 = i16::MAX;
+
+/// A row, and the columns of it.
+type Span = (usize, Range<usize>);
 
 /// What moves in front, over a region that holds the overlay's.
 #[derive(Clone, Copy)]
@@ -29,7 +45,7 @@ pub(crate) struct Overlay {
     /// `1 - gain` in 32767ths, on the luma grid and on the colour grid.
     cover: [Plane<i16>; 2],
     /// The rows and columns of each grid, within the region, that are not all zero.
-    spans: [Vec<(usize, Range<usize>)>; 2],
+    spans: [Vec<Span>; 2],
 }
 
 /// The upper half of a product, which is one instruction.
@@ -57,12 +73,13 @@ impl Overlay {
                 (row.iter().position(|pixel| pixel[3] != 0)?, row.iter().rposition(|pixel| pixel[3] != 0)?);
             Some(Rect { left, top: y, right: last + 1, bottom: y + 1 })
         };
-        let region = rows().filter_map(extent).reduce(Rect::union)?.grown(0, 16, format.size);
+        let region = rows().filter_map(extent).reduce(Rect::union)?.grown(0, ALIGNMENT, format.size);
         let (hidden, to_yuv, mut overlay) = (hidden(region), format.encoding.rgb_to_yuv(), Self::new(format, region));
         let fixed = |(pixel, hidden): (&[u8; 4], &u8)| {
             let rgba = glam::Vec4::from(pixel.map(f32::from)) * f32::from(255 - hidden) / (255.0 * 255.0);
             let offset = to_yuv.transform_vector3(rgba.truncate()) + glam::Vec3::from(to_yuv.translation) * rgba.w;
-            (offset * 64.0).extend(rgba.w * 32_767.0).to_array().map(|value| round(value) as i16)
+            let (offset, cover) = (offset * f32::from(1_u8 << OFFSET_BITS), rgba.w * f32::from(WHOLE));
+            offset.extend(cover).to_array().map(|value| round(value) as i16)
         };
         for top in region.rows().step_by(2) {
             let pair = Rect { top, bottom: (top + 2).min(region.bottom), ..region };
@@ -90,6 +107,7 @@ impl Overlay {
                 (*offset, *cover) = (pixel[0], pixel[3]);
             }
         }
+        // A colour sample is the mean of the pixels under it.
         let (across, down) = self.format.chroma.shift(1);
         let (grid, [_, u, v]) = (part.subsampled((across, down)), &mut self.offset);
         for (index, y) in grid.rows().enumerate() {
@@ -108,53 +126,106 @@ impl Overlay {
     /// Finds the spans that have any effect.
     pub(crate) fn index(&mut self) {
         for (grid, spans) in self.spans.iter_mut().enumerate() {
+            // On the luma grid this is Y twice, and on the colour grid U and V.
             let planes = [&self.cover[grid], &self.offset[grid], &self.offset[2 * grid]];
             let size = planes[0].size();
-            spans.clear();
-            for (y, left) in (0..size.height).flat_map(|y| (0..size.width).step_by(BLOCK).map(move |left| (y, left))) {
-                let block = left..(left + BLOCK).min(size.width);
-                if planes.iter().all(|plane| plane.row(y)[block.clone()].iter().fold(0, |any, value| any | value) == 0)
-                {
-                    continue;
-                }
-                match spans.last_mut() {
-                    Some((row, span)) if *row == y && span.end == left && span.len() < SPAN => span.end = block.end,
-                    _ => spans.push((y, block)),
-                }
-            }
+            let has_effect = |(y, block): &Span| {
+                // A fold vectorises, where `any` does not.
+                planes.iter().any(|plane| plane.row(*y)[block.clone()].iter().fold(0, |any, value| any | value) != 0)
+            };
+            *spans = joined((0..size.height).flat_map(|y| blocks(&(y, 0..size.width))).filter(has_effect));
         }
     }
 
     /// Takes one of `steps` equal steps toward an overlay of the same region.
     pub(crate) fn approach(&mut self, target: &Self, steps: usize) {
-        let share = (32_767 / steps.max(1)) as i16;
+        // What appears and what vanishes must both fade, so the spans of both overlays are walked and applied.
+        for (own, goal) in self.spans.iter_mut().zip(&target.spans) {
+            if own != goal {
+                *own = union(own, goal);
+            }
+        }
+        let share = (WHOLE as usize / steps.max(1)) as i16;
         simd! {
-            for (index, (own, goal)) in self.offset.iter_mut().chain(&mut self.cover).zip(target.offset.iter().chain(&target.cover)).enumerate() {
-                for (y, span) in &target.spans[[0, 1, 1, 0, 1][index]] {
-                    for (own, &goal) in own.row_mut(*y)[span.clone()].iter_mut().zip(&goal.row(*y)[span.clone()]) {
-                        *own = own.saturating_add(2 * high(goal.saturating_sub(*own), share));
-                    }
-                }
+            for (index, own) in self.offset.iter_mut().enumerate() {
+                fade(own, &target.offset[index], &self.spans[grid_of(index)], share);
+            }
+            for (grid, own) in self.cover.iter_mut().enumerate() {
+                fade(own, &target.cover[grid], &self.spans[grid], share);
             }
         }
     }
 
+    /// Puts the overlay on a frame, behind what moves in front.
     pub(crate) fn apply(&self, frame: &mut Frame, front: Option<Front>) {
-        let mut averaged = [0; SPAN];
         simd! {
             for (index, plane) in frame.planes.iter_mut().enumerate() {
-                let (grid, shift) = (index.min(1), self.format.chroma.shift(index));
-                let place = self.region.subsampled(shift);
-                for (y, span) in &self.spans[grid] {
-                    let (offset, cover) = (&self.offset[index].row(*y)[span.clone()], &self.cover[grid].row(*y)[span.clone()]);
-                    let (x, y) = (place.left + span.start, place.top + y);
-                    let pixels = &mut plane.row_mut(y)[x..][..span.len()];
-                    match front.and_then(|front| front.span(index, shift, (x, y), &mut averaged[..span.len()])) {
-                        Some((matte, plate)) => behind(pixels, offset, cover, matte, plate),
-                        None => clear(pixels, offset, cover),
-                    }
-                }
+                self.apply_to_plane(index, plane, front);
             }
+        }
+    }
+
+    #[inline(always)]
+    fn apply_to_plane(&self, index: usize, plane: &mut Plane<u8>, front: Option<Front>) {
+        let (grid, shift) = (grid_of(index), self.format.chroma.shift(index));
+        let place = self.region.subsampled(shift);
+        let mut averaged = [0; SPAN];
+        for (y, span) in &self.spans[grid] {
+            let offset = &self.offset[index].row(*y)[span.clone()];
+            let cover = &self.cover[grid].row(*y)[span.clone()];
+            let (x, y) = (place.left + span.start, place.top + y);
+            let pixels = &mut plane.row_mut(y)[x..][..span.len()];
+            let moving = match front {
+                Some(front) => front.span(index, shift, (x, y), &mut averaged[..span.len()]),
+                None => None,
+            };
+            match moving {
+                Some((matte, plate)) => behind(pixels, offset, cover, matte, plate),
+                None => clear(pixels, offset, cover),
+            }
+        }
+    }
+}
+
+/// Y lies on the luma grid, 0, and U and V on the colour grid, 1.
+#[inline(always)]
+fn grid_of(plane: usize) -> usize {
+    plane.min(1)
+}
+
+/// The blocks that make up a span.
+fn blocks((y, columns): &Span) -> impl Iterator<Item = Span> + use<> {
+    let (y, end) = (*y, columns.end);
+    columns.clone().step_by(BLOCK).map(move |left| (y, left..(left + BLOCK).min(end)))
+}
+
+/// Joins blocks, which come in reading order, into spans of at most `SPAN` pixels.
+fn joined(blocks: impl IntoIterator<Item = Span>) -> Vec<Span> {
+    let mut spans: Vec<Span> = Vec::new();
+    for (y, block) in blocks {
+        match spans.last_mut() {
+            Some((row, span)) if *row == y && span.end == block.start && span.len() < SPAN => span.end = block.end,
+            _ => spans.push((y, block)),
+        }
+    }
+    spans
+}
+
+/// Spans that cover what either list does, each pixel once.
+fn union(first: &[Span], second: &[Span]) -> Vec<Span> {
+    let mut all: Vec<Span> = first.iter().chain(second).flat_map(blocks).collect();
+    all.sort_by_key(|(y, block)| (*y, block.start));
+    all.dedup();
+    joined(all)
+}
+
+/// Moves the spans of a plane by `share` of the way to `goal`.
+#[inline(always)]
+fn fade(own: &mut Plane<i16>, goal: &Plane<i16>, spans: &[Span], share: i16) {
+    for (y, span) in spans {
+        let (own, goal) = (&mut own.row_mut(*y)[span.clone()], &goal.row(*y)[span.clone()]);
+        for (own, &goal) in own.iter_mut().zip(goal) {
+            *own = own.saturating_add(2 * high(goal.saturating_sub(*own), share));
         }
     }
 }
@@ -187,33 +258,54 @@ impl<'a> Front<'a> {
         if across == 0 {
             return Some((upper, plate));
         }
-        for ((mean, a), b) in averaged.iter_mut().zip(upper.as_chunks::<2>().0).zip(lower.as_chunks::<2>().0) {
-            *mean = ((u16::from(a[0]) + u16::from(a[1]) + u16::from(b[0]) + u16::from(b[1]) + 2) / 4) as u8;
-        }
+        halve(upper, lower, averaged);
         Some((averaged, plate))
     }
 }
 
+/// The rounded mean of each two by two pixels of two rows.
+#[inline(always)]
+fn halve(upper: &[u8], lower: &[u8], means: &mut [u8]) {
+    let pairs = upper.as_chunks::<2>().0.iter().zip(lower.as_chunks::<2>().0);
+    for (mean, (upper, lower)) in means.iter_mut().zip(pairs) {
+        let sum = u16::from(upper[0]) + u16::from(upper[1]) + u16::from(lower[0]) + u16::from(lower[1]);
+        *mean = ((sum + 2) / 4) as u8;
+    }
+}
+
+/// A pixel plus a change that has `bits` of fraction, rounded.
+#[inline(always)]
+fn changed(pixel: i16, change: i16, bits: u32) -> u8 {
+    let half = 1 << (bits - 1);
+    (pixel + (change.saturating_add(half) >> bits)).clamp(0, 255) as u8
+}
+
+/// The blend where nothing moves, so that the road is the pixel itself.
 #[inline(always)]
 fn clear(pixels: &mut [u8], offset: &[i16], cover: &[i16]) {
     for ((pixel, &offset), &cover) in pixels.iter_mut().zip(offset).zip(cover) {
         let own = i16::from(*pixel);
-        let change = offset.saturating_sub(high(own << 7, cover));
-        *pixel = (own + (change.saturating_add(32) >> 6)).clamp(0, 255) as u8;
+        let change = offset.saturating_sub(high(own << PIXEL_BITS, cover));
+        *pixel = changed(own, change, OFFSET_BITS);
     }
 }
 
+/// The blend where something moves: the change is worked out on the road, and scaled by what the matte leaves open.
 #[inline(always)]
 fn behind(pixels: &mut [u8], offset: &[i16], cover: &[i16], matte: &[u8], plate: &[u8]) {
-    for ((((pixel, &offset), &cover), &matte), &plate) in pixels.iter_mut().zip(offset).zip(cover).zip(matte).zip(plate)
-    {
+    let (overlay, front) = (offset.iter().zip(cover), matte.iter().zip(plate));
+    for ((pixel, (&offset, &cover)), (&matte, &plate)) in pixels.iter_mut().zip(overlay).zip(front) {
         let (own, matte) = (i16::from(*pixel), i16::from(matte));
-        // The plate takes over gradually, so that a cast shadow beside an object shows no seam.
-        let road = (own << 7) + (i16::from(plate) - own) * (2 * matte).min(128);
+        // The plate takes over within the matte's first quarter, so that a cast shadow beside an object shows no seam.
+        let plate_share = (2 * matte).min(1 << PIXEL_BITS);
+        let road = (own << PIXEL_BITS) + (i16::from(plate) - own) * plate_share;
         let change = offset.saturating_sub(high(road, cover));
+        // Repeating the bits stretches 255 to `WHOLE`.
         let open = 255 - matte;
-        let change = if matte == 0 { change >> 1 } else { high(change, (open << 7) + (open >> 1)) };
-        *pixel = (own + ((change + 16) >> 5)).clamp(0, 255) as u8;
+        let open = (open << 7) + (open >> 1);
+        // With no matte the result must be exactly that of `clear`.
+        let halved = if matte == 0 { change >> 1 } else { high(change, open) };
+        *pixel = changed(own, halved, OFFSET_BITS - 1);
     }
 }
 
@@ -226,6 +318,39 @@ mod tests {
         let mut frame = Frame::new(format);
         frame.planes.iter_mut().for_each(|plane| plane.all_mut().fill(value));
         frame
+    }
+
+    /// Paint of level 220 goes from the left of a road of level 100 to its right, and stays in the middle.
+    #[test]
+    fn what_appears_and_what_vanishes_both_fade_evenly() {
+        let format = Format { size: Size::new(700, 4), chroma: Chroma::Yuv420, encoding: Encoding::PHOTO };
+        let painted = |left: usize, right: usize| {
+            let part = Rect { left, right, ..Rect::whole(format.size) };
+            let mut overlay = Overlay::new(format, Rect::whole(format.size));
+            overlay.fill(part, &vec![[220 * 64, 220 * 64, 220 * 64, 32_767]; part.size().area()]);
+            overlay.index();
+            overlay
+        };
+        let (mut overlay, target) = (painted(0, 448), painted(192, 700));
+        for done in 1..=12_u8 {
+            overlay.approach(&target, usize::from(13 - done));
+            let mut frame = flat(format, 100);
+            overlay.apply(&mut frame, None);
+            for (index, plane) in frame.planes.iter().enumerate() {
+                for x in 0..700 {
+                    let expected = match x {
+                        ..192 => 220 - 10 * done,
+                        192..448 => 220,
+                        _ => 100 + 10 * done,
+                    };
+                    let found = plane.at(x >> format.chroma.shift(index).0, 1);
+                    assert!(
+                        found.abs_diff(expected) <= 1,
+                        "step {done}, plane {index}, x {x}: {found}, not {expected}"
+                    );
+                }
+            }
+        }
     }
 
     /// An outline pixel is `m * object + (1 - m) * road`; only its road may be replaced.

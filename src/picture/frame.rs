@@ -93,21 +93,16 @@ impl Frame {
     /// Tightly packed, opaque RGBA, with the nearest colour sample.
     pub(crate) fn to_rgba(&self) -> Vec<[u8; 4]> {
         let mut out = vec![[0; 4]; self.format.size.area()];
-        let [red, green, blue] = self.format.encoding.yuv_to_rgb_rows().map(|row| row.map(|weight| weight * 255.0));
+        let matrix = self.format.encoding.yuv_to_rgb_rows().map(|row| row.map(|weight| weight * 255.0));
         let (across, down) = self.format.chroma.shift(1);
         let width = self.format.size.width;
         let mut wide = [vec![0; width + 1], vec![0; width + 1]];
         simd! {
-            let (red, green, blue) = (red, green, blue);
             for (y, out) in out.chunks_exact_mut(width).enumerate() {
                 for (wide, plane) in wide.iter_mut().zip(&self.planes[1..]) {
                     widen(plane.row(y >> down), across, wide);
                 }
-                for (((out, &luma), &u), &v) in out.iter_mut().zip(self.planes[0].row(y)).zip(&wide[0]).zip(&wide[1]) {
-                    let (luma, u, v) = (f32::from(luma), f32::from(u), f32::from(v));
-                    let channel = |[a, b, c, d]: [f32; 4]| u32::from(byte(a * luma + b * u + c * v + d));
-                    *out = (channel(red) | channel(green) << 8 | channel(blue) << 16 | 0xff00_0000).to_le_bytes();
-                }
+                rgba_row([self.planes[0].row(y), &wide[0], &wide[1]], matrix, out);
             }
         }
         out
@@ -182,5 +177,18 @@ impl FramePool {
     pub(crate) fn take(&self) -> Frame {
         let planes = self.spare.try_recv().unwrap_or_else(|_| self.format.planes());
         Frame { planes, format: self.format, time: 0.0, pool: Some(self.returns.clone()) }
+    }
+}
+
+/// Converts a row of Y, U and V by a matrix that has a row for each of red, green and blue.
+#[inline(always)]
+fn rgba_row([luma, u, v]: [&[u8]; 3], [red, green, blue]: [[f32; 4]; 3], out: &mut [[u8; 4]]) {
+    const OPAQUE: u32 = 0xff00_0000;
+    for (((out, &luma), &u), &v) in out.iter_mut().zip(luma).zip(u).zip(v) {
+        let (luma, u, v) = (f32::from(luma), f32::from(u), f32::from(v));
+        let channel =
+            |[by_luma, by_u, by_v, offset]: [f32; 4]| u32::from(byte(by_luma * luma + by_u * u + by_v * v + offset));
+        // One store of a whole word vectorises, where four of a byte do not.
+        *out = (channel(red) | channel(green) << 8 | channel(blue) << 16 | OPAQUE).to_le_bytes();
     }
 }

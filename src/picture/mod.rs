@@ -11,6 +11,7 @@ pub use color::{Color, Encoding, Matrix};
 pub use frame::{Chroma, Format, Frame};
 pub(crate) use frame::{FramePool, widen};
 pub use plane::Plane;
+pub(crate) use plane::RUN;
 
 /// The longest side of any picture, in pixels.
 pub const LONGEST_SIDE: usize = 10_240;

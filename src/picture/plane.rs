@@ -5,6 +5,11 @@ use super::{Rect, Size};
 use bytemuck::{Pod, Zeroable};
 use std::marker::PhantomData;
 
+/// Samples in a run. Rows are padded to whole runs, and a run of bytes fills one AVX2 register.
+pub(crate) const RUN: usize = 32;
+/// Blocks after the last row, since FFmpeg reads a little past it.
+const SPARE_BLOCKS: usize = 2;
+
 /// Rows start on these, as FFmpeg's own SIMD code expects.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, align(32))]
@@ -22,9 +27,8 @@ pub struct Plane<T> {
 impl<T: Pod> Plane<T> {
     /// A plane of zeros.
     pub fn new(size: Size) -> Self {
-        let stride = size.width.next_multiple_of(32);
-        // The spare blocks let FFmpeg read a little past the last row.
-        let blocks = stride * size.height * size_of::<T>() / 32 + 2;
+        let stride = size.width.next_multiple_of(RUN);
+        let blocks = stride * size.height * size_of::<T>() / size_of::<Aligned>() + SPARE_BLOCKS;
         Self { size, stride, store: vec![Aligned([0; 32]); blocks], sample: PhantomData }
     }
 
@@ -78,14 +82,14 @@ impl<T: Pod> Plane<T> {
         &mut bytemuck::cast_slice_mut(&mut self.store)[..self.stride * self.size.height]
     }
 
-    /// All samples in runs of 32. A kernel that works on copies of these vectorises however many planes it reads.
+    /// All samples in runs. A kernel that works on copies of these vectorises however many planes it reads.
     #[inline(always)]
-    pub(crate) fn runs(&self) -> &[[T; 32]] {
+    pub(crate) fn runs(&self) -> &[[T; RUN]] {
         self.all().as_chunks().0
     }
 
     #[inline(always)]
-    pub(crate) fn runs_mut(&mut self) -> &mut [[T; 32]] {
+    pub(crate) fn runs_mut(&mut self) -> &mut [[T; RUN]] {
         self.all_mut().as_chunks_mut().0
     }
 
@@ -120,38 +124,59 @@ impl Plane<u8> {
     }
 
     /// Writes the means of blocks of `across` by `down` samples of `rect` into `out`. `sums` is scratch.
+    ///
+    /// The rows of a block are summed first and its columns then. Past `rect`, the last row and column repeat.
     pub(crate) fn reduce(&self, rect: Rect, (across, down): (usize, usize), sums: &mut Vec<u16>, out: &mut Plane<f32>) {
-        #[inline(always)]
-        fn gather<const N: usize>(sums: &[u16], weight: f32, out: &mut [f32]) {
-            for (out, block) in out.iter_mut().zip(sums.as_chunks::<N>().0) {
-                *out = block.iter().map(|&sum| i32::from(sum)).sum::<i32>() as f32 * weight;
-            }
-        }
         let (width, weight) = (rect.size().width, 1.0 / (across * down) as f32);
         sums.resize(width.max(out.size.width * across), 0);
         simd! {
             for y in 0..out.size.height {
                 sums.fill(0);
                 for line in 0..down {
-                    let row = &self.row((rect.top + y * down + line).min(rect.bottom - 1))[rect.columns()];
-                    sums.iter_mut().zip(row).for_each(|(sum, &sample)| *sum += u16::from(sample));
+                    let source_y = (rect.top + y * down + line).min(rect.bottom - 1);
+                    add_row(&self.row(source_y)[rect.columns()], sums);
                 }
                 let last = sums[width - 1];
                 sums[width..].fill(last);
-                let out = out.row_mut(y);
-                match across {
-                    1 => gather::<1>(sums, weight, out),
-                    2 => gather::<2>(sums, weight, out),
-                    3 => gather::<3>(sums, weight, out),
-                    4 => gather::<4>(sums, weight, out),
-                    8 => gather::<8>(sums, weight, out),
-                    _ => {
-                        for (out, block) in out.iter_mut().zip(sums.chunks_exact(across)) {
-                            *out = block.iter().map(|&sum| i32::from(sum)).sum::<i32>() as f32 * weight;
-                        }
-                    }
-                }
+                gather(sums, across, weight, out.row_mut(y));
             }
         }
     }
+}
+
+#[inline(always)]
+fn add_row(row: &[u8], sums: &mut [u16]) {
+    for (sum, &sample) in sums.iter_mut().zip(row) {
+        *sum += u16::from(sample);
+    }
+}
+
+/// Writes the total of each `across` sums, times `weight`. Only a width known to the compiler vectorises, so the
+/// usual ones are spelt out.
+#[inline(always)]
+fn gather(sums: &[u16], across: usize, weight: f32, out: &mut [f32]) {
+    match across {
+        1 => gather_fixed::<1>(sums, weight, out),
+        2 => gather_fixed::<2>(sums, weight, out),
+        3 => gather_fixed::<3>(sums, weight, out),
+        4 => gather_fixed::<4>(sums, weight, out),
+        8 => gather_fixed::<8>(sums, weight, out),
+        _ => {
+            for (out, block) in out.iter_mut().zip(sums.chunks_exact(across)) {
+                *out = total(block) * weight;
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn gather_fixed<const ACROSS: usize>(sums: &[u16], weight: f32, out: &mut [f32]) {
+    for (out, block) in out.iter_mut().zip(sums.as_chunks::<ACROSS>().0) {
+        *out = total(block) * weight;
+    }
+}
+
+#[inline(always)]
+fn total(block: &[u16]) -> f32 {
+    block.iter().map(|&sum| i32::from(sum)).sum::<i32>() as f32
 }
