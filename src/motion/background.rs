@@ -1,37 +1,66 @@
-//! The background model: the plate on the small grid, how each cell is known to stray from it, and the
-//! evidence that a frame gives of something else.
+//! The background model: the plate on the small grid, and how each cell is known to stray from it.
+//!
+//! A frame is weighed in three steps. The plate, in the frame's light, is taken from it. The residual is compared
+//! with `samples`, and the luma with the plate's `texture`. Then `evidence` joins the two. Away from objects, the plate
+//! and each cell's usual noise follow the frames as running means.
+//!
+//! Thresholds that follow a cell's noise are from SuBSENSE. It departs from that in having a plate at all, and in
+//! learning at rates in seconds, not in frames, so that the frame rate does not matter.
 
-use super::grid::{self, Small};
+use super::evidence::Cues;
+use super::grid::{self, NEUTRAL, Small};
 use super::light::Light;
-use super::shadow::{Shade, Shadows};
-use super::shape::Shaper;
+use super::samples::{SAMPLES, Samples};
+use super::shadow::Shadows;
+use super::{median, texture};
 use crate::picture::simd::{byte, clamp, max, min, simd};
-use crate::picture::{Plane, Size};
+use crate::picture::{Plane, RUN};
 
-/// Remembered residuals per cell.
-pub(super) const SAMPLES: usize = 12;
-/// Cells in a run of a plane.
-const LANES: usize = 32;
-
-/// The thresholds of colour and of texture: steps, plus this many times what is usual in a cell.
-const COLOUR: (f32, f32) = (4.5, 2.5);
-const TEXTURE: (f32, f32) = (2.0, 2.0);
-/// The evidence of a shadow, and what it gains beside something distinct. An object has 1, the bare street -1.
-const SHADOW: f32 = -0.35;
-const OUTDONE: f32 = -1.3;
-/// Seconds between lessons, over which the plate and the noise follow, and over which the samples are renewed.
+/// Steps of residual per step of Y, U and V. Colour counts double, since it varies less than luma.
+const PLANE_WEIGHTS: [f32; 3] = [1.0, 2.0, 2.0];
+/// Cells to either side within which something distinct may own a shade.
+const BESIDE: usize = 5;
+/// Seconds between lessons. The street changes slowly, so most frames need not be learnt from.
 const LESSON: f32 = 0.15;
+/// The most of its age, as a share, that a model waits for a lesson, so that a new one learns at once.
+const YOUNG_LESSON: f32 = 0.2;
+/// Seconds over which the plate and the usual noise follow the frames: quicker than daylight changes.
 const FOLLOW: f32 = 4.0;
+/// Seconds over which a new model's noise follows, since its seed says little. Its age is added.
+const YOUNG_FOLLOW: f32 = 0.3;
+/// The greatest share that one lesson has in the usual noise, so that no single frame sets it.
+const FASTEST_NOISE: f32 = 0.2;
+/// Times slower that a change is learnt which is no object, since it may be a passing shadow.
+const CHANGED_SLOWER: f32 = 4.0;
+/// Seconds in which as many samples are replaced as a cell has, which is how long a wave is remembered.
 const RENEW: f32 = 8.0;
+/// The same for a new model, whose samples are few. Its age is added.
+const YOUNG_RENEW: f32 = 0.5;
+/// Times a cell's usual noise beyond which a value is more likely traffic than noise.
+const OUTLIER: f32 = 3.0;
+/// Steps allowed beyond that in a lesson, so that a noise of zero can grow.
+const LESSON_SLACK: f32 = 2.0;
+/// Steps allowed beyond that for a seed's samples, whose usual noise is a rough figure.
+const SEED_SLACK: f32 = 4.0;
+/// A cell's first usual distance, as a share of its median residual: a sample is nearer than the plate.
+const SEED_DISTANCE: f32 = 0.7;
+/// Counts per step when roughness is kept in a byte, since it is mostly below a step or two.
+const TEXTURE_SCALE: f32 = 4.0;
+/// A cell's first usual roughness, in steps per count of its median: a third above that median.
+const SEED_TEXTURE: f32 = 0.33;
+/// Frames that a seed needs to say anything of its noise.
+const FEWEST_FRAMES: usize = 3;
+/// Steps of noise assumed with fewer, so that the model starts out wary.
+const WARY_NOISE: f32 = 3.0;
 
 pub(super) struct Background {
-    /// In the light of the seed, and in the light of the frame.
+    /// In the light of the seed.
     plate: Small,
+    /// The plate in the light of the frame.
     expected: Small,
-    /// The frame less what was expected, plus 128; colour counts double.
+    /// The frame less what was expected, weighted by plane, plus `NEUTRAL`.
     residual: [Plane<u8>; 3],
-    /// For each run of cells, residuals that were seen when nothing moved.
-    samples: Vec<[[[u8; LANES]; 3]; SAMPLES]>,
+    samples: Samples,
     shadows: Shadows,
     /// From the residual to the second nearest sample.
     distance: Plane<u8>,
@@ -40,7 +69,8 @@ pub(super) struct Background {
     /// How much the frame's edges differ from the plate's, whatever the brightness.
     texture: Plane<f32>,
     /// The usual distance and texture when nothing moves.
-    usual: [Plane<f32>; 2],
+    usual_distance: Plane<f32>,
+    usual_texture: Plane<f32>,
     /// Positive for an object.
     evidence: Plane<f32>,
     /// The distance over its threshold.
@@ -50,10 +80,11 @@ pub(super) struct Background {
     /// The contrast of the plate round each cell.
     edges: Plane<f32>,
     scratch: Plane<f32>,
-    random: fastrand::Rng,
-    /// Seconds learnt from and not yet, and samples that are due to be replaced.
+    /// Seconds learnt from.
     age: f32,
+    /// Seconds since the last lesson.
     unlearnt: f32,
+    /// Samples per cell that are due to be replaced.
     due: f32,
 }
 
@@ -64,19 +95,19 @@ impl Background {
         Self {
             expected: plate.clone(),
             residual: [(); 3].map(|()| Plane::new(size)),
-            samples: vec![[[[128; LANES]; 3]; SAMPLES]; plate.0[0].runs().len()],
+            samples: Samples::new(plate.0[0].runs().len()),
             shadows: Shadows::new(),
             distance: Plane::new(size),
             beside: Plane::new(size),
             texture: floats(),
-            usual: [floats(), floats()],
+            usual_distance: floats(),
+            usual_texture: floats(),
             evidence: floats(),
             change: floats(),
             quiet: Plane::new(size),
             edges: floats(),
             scratch: floats(),
             unlearnt: 0.0,
-            random: fastrand::Rng::with_seed(1),
             age: 0.0,
             due: 0.0,
             plate,
@@ -103,209 +134,172 @@ impl Background {
         &self.quiet
     }
 
-    /// Learns how each cell strays from frames in the plate's light, of which some show traffic.
+    /// Learns how each cell strays from frames in the plate's light. Medians keep out the traffic that some show.
     pub fn train(&mut self, frames: &[Small]) {
         self.find_edges();
+        let stray = self.train_samples(frames);
         let size = self.plate.size();
-        let mut strays: Vec<Plane<u8>> = Vec::new();
-        let mut residuals = Vec::new();
+        let mut textures = Vec::new();
+        for frame in frames {
+            self.compare(frame, &Light::SAME);
+            self.shadows.learn(frame, &self.expected, &self.distance, 0.0);
+            textures.push(Plane::from_fn(size, |x, y| byte(TEXTURE_SCALE * self.texture.at(x, y))));
+        }
+        let texture = typical(&textures);
+        let least = if frames.len() < FEWEST_FRAMES { WARY_NOISE } else { 0.0 };
+        self.usual_distance = Plane::from_fn(size, |x, y| least + SEED_DISTANCE * stray.at(x, y));
+        self.usual_texture = Plane::from_fn(size, |x, y| least + SEED_TEXTURE * texture.at(x, y));
+    }
+
+    /// Fills the samples from the frames, less what is likely traffic. Gives each cell's typical size of residual.
+    fn train_samples(&mut self, frames: &[Small]) -> Plane<f32> {
+        let (mut strays, mut residuals) = (Vec::new(), Vec::new());
         for frame in frames {
             self.subtract(frame, &Light::SAME);
-            strays.push(Plane::from_fn(size, |x, y| {
-                self.residual.iter().fold(0_u8, |sum, plane| sum.saturating_add(plane.at(x, y).abs_diff(128)))
+            strays.push(Plane::from_fn(self.plate.size(), |x, y| {
+                self.residual.iter().fold(0_u8, |sum, plane| sum.saturating_add(plane.at(x, y).abs_diff(NEUTRAL)))
             }));
             residuals.push(self.residual.clone());
         }
-        let middle = super::seed::median(&strays.iter().collect::<Vec<_>>());
-        grid::blur(&Plane::from_fn(size, |x, y| f32::from(middle.at(x, y))), &mut self.scratch);
-        let typical = self.scratch.clone();
-        let plausible =
-            |frame: usize, cell: usize| f32::from(strays[frame].all()[cell]) < 3.0 * typical.all()[cell] + 4.0;
+        let typical = typical(&strays);
         for slot in 0..SAMPLES {
             let frame = slot * frames.len() / SAMPLES;
-            for cell in (0..typical.all().len()).filter(|&cell| plausible(frame, cell)) {
-                for (sample, residual) in self.samples[cell / LANES][slot].iter_mut().zip(&residuals[frame]) {
-                    sample[cell % LANES] = residual.all()[cell];
+            let residual = residuals[frame].each_ref().map(Plane::all);
+            for (cell, (&stray, typical)) in strays[frame].all().iter().zip(typical.all()).enumerate() {
+                if f32::from(stray) < OUTLIER * typical + SEED_SLACK {
+                    self.samples.set(cell, slot, residual.map(|plane| plane[cell]));
                 }
             }
         }
-        let textures: Vec<Plane<u8>> = frames
-            .iter()
-            .map(|frame| {
-                self.subtract(frame, &Light::SAME);
-                self.compare_texture(frame);
-                self.compare_samples();
-                self.shadows.learn(frame, &self.expected, &self.distance, 0.0);
-                Plane::from_fn(size, |x, y| byte(4.0 * self.texture.at(x, y)))
-            })
-            .collect();
-        let texture = super::seed::median(&textures.iter().collect::<Vec<_>>());
-        grid::blur(&Plane::from_fn(size, |x, y| f32::from(texture.at(x, y))), &mut self.scratch);
-        // One frame alone says nothing of its noise, so it starts out wary.
-        let least = if frames.len() < 3 { 3.0 } else { 0.0 };
-        self.usual = [
-            Plane::from_fn(size, |x, y| least + 0.7 * typical.at(x, y)),
-            Plane::from_fn(size, |x, y| least + 0.33 * self.scratch.at(x, y)),
-        ];
+        typical
     }
 
+    /// Puts the plate in the frame's light, and takes it from the frame.
     fn subtract(&mut self, frame: &Small, light: &Light) {
         simd! {
-            for index in 0..3 {
-                let (lit, weight) = (light.plane(index), if index == 0 { 1.0 } else { 2.0 });
+            for (index, weight) in PLANE_WEIGHTS.into_iter().enumerate() {
+                let lit = light.plane(index);
                 let plate = self.plate.0[index].all().iter().zip(self.plate.0[0].all());
+                let inputs = plate.zip(frame.0[index].all());
                 let outputs = self.expected.0[index].all_mut().iter_mut().zip(self.residual[index].all_mut());
-                for (((expected, residual), (&own, &luma)), seen) in outputs.zip(plate).zip(frame.0[index].all()) {
+                for ((expected, residual), ((&own, &luma), seen)) in outputs.zip(inputs) {
                     *expected = clamp(lit(own, luma), 0.0, 255.0);
-                    *residual = byte(128.0 + weight * (seen - *expected));
+                    *residual = byte(f32::from(NEUTRAL) + weight * (seen - *expected));
                 }
             }
         }
     }
 
-    fn compare_samples(&mut self) {
-        simd! {
-            for (run, (samples, out)) in self.samples.iter().zip(self.distance.runs_mut()).enumerate() {
-                let [y, u, v] = [self.residual[0].runs()[run], self.residual[1].runs()[run], self.residual[2].runs()[run]];
-                let (mut nearest, mut second) = ([255_u8; LANES], [255_u8; LANES]);
-                for sample in samples {
-                    // Without this the compiler vectorises across the samples and not across the cells.
-                    let [sample_y, sample_u, sample_v] = std::hint::black_box(sample);
-                    for lane in 0..LANES {
-                        let colour = u[lane].abs_diff(sample_u[lane]).saturating_add(v[lane].abs_diff(sample_v[lane]));
-                        let distance = y[lane].abs_diff(sample_y[lane]).saturating_add(colour);
-                        second[lane] = second[lane].min(distance.max(nearest[lane]));
-                        nearest[lane] = nearest[lane].min(distance);
-                    }
-                }
-                *out = second;
-            }
-        }
+    /// Measures a frame's residual, distance and texture.
+    fn compare(&mut self, frame: &Small, light: &Light) {
+        self.subtract(frame, light);
+        self.samples.compare(&self.residual, &mut self.distance);
+        texture::compare(&frame.0[0], &self.expected.0[0], &mut self.scratch, &mut self.texture);
     }
 
-    /// The roughness of frame over plate, which a shadow leaves smooth. The lesser of the two one-sided
-    /// differences ignores a single step, so neither an object's outline nor a shadow's counts.
-    fn compare_texture(&mut self, frame: &Small) {
-        simd! {
-            let (Size { width, height }, ratio) = (frame.size(), &mut self.scratch);
-            for ((ratio, seen), expected) in ratio.all_mut().iter_mut().zip(frame.0[0].all()).zip(self.expected.0[0].all()) {
-                *ratio = (seen - expected) / (seen + expected + 16.0);
-            }
-            for y in 0..height {
-                let (above, own, below) = (ratio.row(y.saturating_sub(1)), ratio.row(y), ratio.row((y + 1).min(height - 1)));
-                let levels = frame.0[0].row(y)[1..].iter().zip(&self.expected.0[0].row(y)[1..]).zip(&own[1..]);
-                let neighbours = own.iter().zip(&own[2..]).zip(above[1..].iter().zip(&below[1..]));
-                for ((out, ((left, right), (above, below))), ((seen, expected), own)) in self.texture.row_mut(y)[1..width - 1].iter_mut().zip(neighbours).zip(levels) {
-                    let rough = min((own - left).abs(), (own - right).abs()) + min((own - above).abs(), (own - below).abs());
-                    *out = rough * (seen + expected + 16.0);
-                }
-            }
-        }
-    }
-
+    /// The plate's contrast is the range of its luma over three by three cells.
     fn find_edges(&mut self) {
         simd! {
             grid::filter(&self.plate.0[0], &mut self.edges, |a, b, c| max(max(a, b), c));
             grid::filter(&self.plate.0[0], &mut self.scratch, |a, b, c| min(min(a, b), c));
-            self.edges.all_mut().iter_mut().zip(self.scratch.all()).for_each(|(most, least)| *most -= least);
+            for (most, least) in self.edges.all_mut().iter_mut().zip(self.scratch.all()) {
+                *most -= least;
+            }
         }
     }
 
     /// Weighs a steadied frame: colour, texture, and whether the change could be a shadow.
     /// `blur` is the share of their contrast by which the plate's edges are off in this frame.
     pub fn weigh(&mut self, frame: &Small, light: &Light, blur: f32) {
-        self.subtract(frame, light);
-        self.compare_samples();
-        self.compare_texture(frame);
-        grid::widest::<5>(&self.distance, &mut self.beside);
+        self.compare(frame, light);
+        grid::widest::<BESIDE>(&self.distance, &mut self.beside);
         simd! {
             for run in 0..self.change.runs().len() {
-                let ([y, u, v], [plate_y, plate_u, plate_v]) = (frame.run(run), self.expected.run(run));
-                let (distance, texture, edges) = (&self.distance.runs()[run], &self.texture.runs()[run], &self.edges.runs()[run]);
-                let (usual_distance, usual_texture) = (&self.usual[0].runs()[run], &self.usual[1].runs()[run]);
-                let [mut evidence, mut change, mut shadow, mut dimmed] = [[0.0; LANES]; 4];
-                for lane in 0..LANES {
-                    let threshold = COLOUR.0 + COLOUR.1 * usual_distance[lane] + 0.04 * plate_y[lane];
-                    change[lane] = f32::from(distance[lane]) / (threshold + blur * edges[lane]);
-                }
-                if change.iter().fold(false, |any, &change| any | (change > 0.8)) {
-                    let (mut index, beside) = ([0; LANES], &self.beside.runs()[run]);
-                    for lane in 0..LANES {
-                        let shade = Shade::new([y[lane], u[lane], v[lane]], [plate_y[lane], plate_u[lane], plate_v[lane]]);
-                        (shadow[lane], index[lane], dimmed[lane]) = (shade.usual(), shade.index(), shade.dimmed);
-                        // Dimming beside something far more distinct is that thing's shade, whatever the votes say.
-                        let outdone = clamp(f32::from(beside[lane]) / (f32::from(distance[lane]) + 22.0) - 1.4, 0.0, 1.0);
-                        evidence[lane] = OUTDONE * outdone * shadow[lane] * clamp(dimmed[lane] * 0.125 - 0.5, 0.0, 1.0);
-                    }
-                    shadow.iter_mut().zip(index).for_each(|(shadow, index)| *shadow = self.shadows.likeness(index, *shadow));
-                }
-                for lane in 0..LANES {
-                    let shadow = shadow[lane] * min(dimmed[lane] * 0.25, 1.0);
-                    let threshold = TEXTURE.0 + TEXTURE.1 * usual_texture[lane] + 0.1 * dimmed[lane] * shadow;
-                    let by_texture = 0.5 * clamp(texture[lane] / (threshold + blur * edges[lane]) - 1.0, -0.3, 1.5);
-                    let by_colour = min(change[lane] - 1.0, 1.0);
-                    evidence[lane] += by_colour + shadow * min(SHADOW - by_colour, 0.0) + by_texture;
-                }
-                (self.evidence.runs_mut()[run], self.change.runs_mut()[run]) = (evidence, change);
+                let cues = self.cues(frame, run, blur);
+                let change = cues.change();
+                let evidence = cues.evidence(&change, &self.shadows);
+                self.change.runs_mut()[run] = change;
+                self.evidence.runs_mut()[run] = evidence;
             }
         }
     }
 
-    /// Learns from the frame last weighed, wherever nothing moves. The street changes slowly, so not from every one.
-    pub fn learn(&mut self, frame: &Small, light: &Light, shaper: &Shaper, step: f32) {
+    #[inline(always)]
+    fn cues<'a>(&'a self, frame: &'a Small, run: usize, blur: f32) -> Cues<'a> {
+        Cues {
+            seen: frame.run(run),
+            expected: self.expected.run(run),
+            distance: &self.distance.runs()[run],
+            beside: &self.beside.runs()[run],
+            texture: &self.texture.runs()[run],
+            usual_distance: &self.usual_distance.runs()[run],
+            usual_texture: &self.usual_texture.runs()[run],
+            edges: &self.edges.runs()[run],
+            blur,
+        }
+    }
+
+    /// Learns from the frame last weighed if a lesson is due, except where `near` marks an object or its rim.
+    pub fn learn(&mut self, frame: &Small, light: &Light, near: &Plane<u8>, step: f32) {
         self.unlearnt += step;
-        if self.unlearnt < LESSON.min(0.2 * self.age) {
+        if self.unlearnt < LESSON.min(YOUNG_LESSON * self.age) {
             return;
         }
         let step = std::mem::take(&mut self.unlearnt);
-        if (self.age + step).floor() > self.age.floor() {
+        let new_second = (self.age + step).floor() > self.age.floor();
+        if new_second {
             self.find_edges();
         }
         self.age += step;
         self.shadows.learn(frame, &self.expected, &self.distance, step);
+        let noise_rate = (step / FOLLOW.min(YOUNG_FOLLOW + self.age)).min(FASTEST_NOISE);
+        let inverse_gain = light.gain.recip().to_array();
         simd! {
-            let rate = step / FOLLOW;
-            let (usual_rate, inverse) = ((step / FOLLOW.min(0.3 + self.age)).min(0.2), light.gain.recip().to_array());
-            for run in 0..self.change.runs().len() {
-                let (near, change) = (&shaper.near().runs()[run], &self.change.runs()[run]);
-                let (distance, texture) = (&self.distance.runs()[run], &self.texture.runs()[run]);
-                let (mut distances, mut textures) = (self.usual[0].runs()[run], self.usual[1].runs()[run]);
-                let (mut rates, mut quiet) = ([0.0; LANES], [0; LANES]);
-                for lane in 0..LANES {
-                    let (free, same) = (f32::from(!near[lane] & 1), change[lane] < 1.0);
-                    // What has changed but is no object, such as a shadow, is learnt slowly.
-                    rates[lane] = free * if same { rate } else { rate / 4.0 };
-                    quiet[lane] = if same { !near[lane] } else { 0 };
-                    distances[lane] += free * usual_rate * (min(f32::from(distance[lane]), 3.0 * distances[lane] + 2.0) - distances[lane]);
-                    textures[lane] += free * usual_rate * (min(texture[lane], 3.0 * textures[lane] + 2.0) - textures[lane]);
-                }
-                (self.usual[0].runs_mut()[run], self.usual[1].runs_mut()[run], self.quiet.runs_mut()[run]) = (distances, textures, quiet);
-                for (index, (seen, expected)) in frame.run(run).into_iter().zip(self.expected.run(run)).enumerate() {
-                    let mut plate = self.plate.0[index].runs()[run];
-                    for lane in 0..LANES {
-                        plate[lane] += rates[lane] * inverse[index] * (seen[lane] - expected[lane]);
-                    }
-                    self.plate.0[index].runs_mut()[run] = plate;
-                }
+            for (run, &near) in near.runs().iter().enumerate() {
+                self.follow_noise(run, near, noise_rate);
+                self.follow_plate(run, near, frame, inverse_gain, step / FOLLOW);
             }
         }
-        self.due += step * SAMPLES as f32 / RENEW.min(0.5 + self.age);
+        self.due += step * SAMPLES as f32 / RENEW.min(YOUNG_RENEW + self.age);
         if self.due >= 1.0 {
             self.due = self.due.fract();
-            self.remember(shaper.near());
+            self.samples.remember(&self.residual, near);
         }
     }
 
-    /// Replaces one sample of each free cell.
-    fn remember(&mut self, near: &Plane<u8>) {
-        simd! {
-            for (run, (samples, near)) in self.samples.iter_mut().zip(near.runs()).enumerate() {
-                for (sample, residual) in samples[self.random.usize(..SAMPLES)].iter_mut().zip(&self.residual) {
-                    for ((sample, residual), near) in sample.iter_mut().zip(residual.runs()[run]).zip(near) {
-                        *sample = *sample & near | residual & !near;
-                    }
-                }
+    /// Moves a run's usual distance and texture toward this frame's, by the share `rate`.
+    #[inline(always)]
+    fn follow_noise(&mut self, run: usize, near: [u8; RUN], rate: f32) {
+        let (distance, texture) = (&self.distance.runs()[run], &self.texture.runs()[run]);
+        let mut usual_distance = self.usual_distance.runs()[run];
+        let mut usual_texture = self.usual_texture.runs()[run];
+        for lane in 0..RUN {
+            let rate = free(near[lane]) * rate;
+            usual_distance[lane] += rate * surprise(f32::from(distance[lane]), usual_distance[lane]);
+            usual_texture[lane] += rate * surprise(texture[lane], usual_texture[lane]);
+        }
+        self.usual_distance.runs_mut()[run] = usual_distance;
+        self.usual_texture.runs_mut()[run] = usual_texture;
+    }
+
+    /// Moves a run of the plate toward the frame by the share `rate`, and marks its quiet cells.
+    /// `inverse_gain` takes a difference back into the plate's light.
+    #[inline(always)]
+    fn follow_plate(&mut self, run: usize, near: [u8; RUN], frame: &Small, inverse_gain: [f32; 3], rate: f32) {
+        let change = &self.change.runs()[run];
+        let (mut rates, mut quiet) = ([0.0; RUN], [0; RUN]);
+        for lane in 0..RUN {
+            let same = change[lane] < 1.0;
+            rates[lane] = free(near[lane]) * if same { rate } else { rate / CHANGED_SLOWER };
+            quiet[lane] = if same { !near[lane] } else { 0 };
+        }
+        self.quiet.runs_mut()[run] = quiet;
+        for (index, (seen, expected)) in frame.run(run).into_iter().zip(self.expected.run(run)).enumerate() {
+            let mut plate = self.plate.0[index].runs()[run];
+            for lane in 0..RUN {
+                plate[lane] += rates[lane] * inverse_gain[index] * (seen[lane] - expected[lane]);
             }
+            self.plate.0[index].runs_mut()[run] = plate;
         }
     }
 
@@ -315,8 +309,27 @@ impl Background {
         for cell in (0..cells.all().len()).filter(|&cell| cells.all()[cell] != 0) {
             let seen = back.apply(frame.0.each_ref().map(|plane| plane.all()[cell]).into());
             self.plate.0.iter_mut().zip(seen.to_array()).for_each(|(plate, seen)| plate.all_mut()[cell] = seen);
-            // Two samples are enough to match.
-            self.samples[cell / LANES][..2].iter_mut().flatten().for_each(|sample| sample[cell % LANES] = 128);
+            self.samples.reset(cell);
         }
     }
+}
+
+/// 1 for a cell that is not near an object, and else 0. Unlike a branch, it vectorises.
+#[inline(always)]
+fn free(near: u8) -> f32 {
+    f32::from(!near & 1)
+}
+
+/// How far a value is from the usual one, with an outlier cut down.
+#[inline(always)]
+fn surprise(value: f32, usual: f32) -> f32 {
+    min(value, OUTLIER * usual + LESSON_SLACK) - usual
+}
+
+/// Each cell's median over the planes, blurred, since a few frames give a noisy one.
+fn typical(planes: &[Plane<u8>]) -> Plane<f32> {
+    let middle = median::of_planes(&planes.iter().collect::<Vec<_>>());
+    let mut blurred = Plane::new(middle.size());
+    grid::blur(&Plane::from_fn(middle.size(), |x, y| f32::from(middle.at(x, y))), &mut blurred);
+    blurred
 }

@@ -1,7 +1,12 @@
 //! Connected parts of a mask, as runs of cells.
+//!
+//! Labelling by union-find: each run joins the runs that it touches in the row above.
 
 use crate::picture::Plane;
 use std::ops::Range;
+
+/// Cells that `skip` compares at once: one SSE2 or NEON register.
+const STRIDE: usize = 16;
 
 pub(super) struct Run {
     pub row: usize,
@@ -17,12 +22,13 @@ pub(super) struct Blobs {
 
 /// The first column from `from` on that does not hold `value`.
 pub(super) fn skip(row: &[u8], from: usize, value: u8) -> usize {
-    let words = row[from..].as_chunks::<16>().0;
-    let from = from + 16 * words.iter().take_while(|&&word| word == [value; 16]).count();
+    let words = row[from..].as_chunks::<STRIDE>().0;
+    let from = from + STRIDE * words.iter().take_while(|&&word| word == [value; STRIDE]).count();
     from + row[from..].iter().take_while(|&&cell| cell == value).count()
 }
 
 impl Blobs {
+    /// The first run of a run's blob. It halves the path on the way.
     fn root(&mut self, mut run: usize) -> usize {
         while self.runs[run].blob != run {
             self.runs[run].blob = self.runs[self.runs[run].blob].blob;

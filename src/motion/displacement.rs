@@ -1,10 +1,30 @@
 //! How far a camera has moved between two pictures that may have been taken in different light.
 //!
 //! Edges are compared by their direction alone, which light does not change: first on a small copy, then on
-//! ever larger ones.
+//! ever larger ones. This is orientation correlation, but searched directly and not through a Fourier transform. A
+//! parabola through the peak gives the fraction of a pixel.
 
 use crate::picture::{Frame, Plane, Rect};
 use glam::{IVec2, Vec2};
+
+/// The squared slope, in steps over two cells, at which an edge counts half, so that noise counts little.
+const FAINT_SLOPE_SQUARED: f32 = 60.0;
+/// Cells along the shorter side of the first copy, at most about: few enough to try every shift.
+const COARSEST_SIDE: usize = 80;
+/// The first search reaches one part in this many of the shorter side, so that most of the picture overlaps.
+const FIRST_REACH_DIVISOR: i32 = 3;
+/// Cells that each later search reaches, which covers the error of the one before.
+const LATER_REACH: i32 = 3;
+/// Cells that are looked at in each copy, about, which bounds the cost.
+const MOST_POINTS: usize = 8000;
+/// The length, out of 1, that an edge needs to be worth comparing.
+const LEAST_EDGE: f32 = 0.2;
+/// Edges below which a picture is too plain to say anything.
+const FEWEST_POINTS: usize = 40;
+/// The share of a perfect match that counts as one. It is low, since light and traffic change many edges.
+const LEAST_MATCH: f32 = 0.15;
+/// The least bend of the parabola, so that a flat peak does not divide by zero.
+const LEAST_BEND: f32 = 1e-6;
 
 /// Each edge as a vector of twice its angle, so that its sign does not count, and of length near 1.
 fn edges(frame: &Frame, factor: usize) -> Plane<Vec2> {
@@ -15,7 +35,7 @@ fn edges(frame: &Frame, factor: usize) -> Plane<Vec2> {
             small.at(x + 1, y) - small.at(x.saturating_sub(1), y),
             small.at(x, y + 1) - small.at(x, y.saturating_sub(1)),
         );
-        slope.rotate(slope) / (slope.length_squared() + 60.0)
+        slope.rotate(slope) / (slope.length_squared() + FAINT_SLOPE_SQUARED)
     })
 }
 
@@ -23,18 +43,18 @@ fn edges(frame: &Frame, factor: usize) -> Plane<Vec2> {
 pub(crate) fn displacement(before: &Frame, after: &Frame) -> Option<Vec2> {
     let size = before.format.size;
     let finest = (size.scale() as usize).max(1);
-    let mut factor = finest * (size.width.min(size.height) / finest / 80).max(1).next_power_of_two();
-    let (mut best, mut reach) = (IVec2::ZERO, size.width.min(size.height) as i32 / factor as i32 / 3);
+    let mut factor = finest * (size.width.min(size.height) / finest / COARSEST_SIDE).max(1).next_power_of_two();
+    let (mut best, mut reach) = (IVec2::ZERO, size.width.min(size.height) as i32 / factor as i32 / FIRST_REACH_DIVISOR);
     loop {
         let (old, new) = (edges(before, factor), edges(after, factor));
         let (width, height) = (old.size().width as i32, old.size().height as i32);
-        let step = (old.size().area() / 8000) | 1;
+        // An odd step does not keep to the same columns of an even width.
+        let step = (old.size().area() / MOST_POINTS) | 1;
         let points = (0..width * height)
             .step_by(step)
             .map(|at| (IVec2::new(at % width, at / width), old.at((at % width) as usize, (at / width) as usize)));
-        let points: Vec<(IVec2, Vec2)> = points.filter(|(_, edge)| edge.length() > 0.2).collect();
-        // A plain picture says nothing either way.
-        if points.len() < 40 {
+        let points: Vec<(IVec2, Vec2)> = points.filter(|(_, edge)| edge.length() > LEAST_EDGE).collect();
+        if points.len() < FEWEST_POINTS {
             return Some(best.as_vec2() * factor as f32);
         }
         let likeness = |shift: IVec2| {
@@ -50,12 +70,12 @@ pub(crate) fn displacement(before: &Frame, after: &Frame) -> Option<Vec2> {
         if factor == finest {
             let fraction = |axis: IVec2| {
                 let (back, on) = (likeness(found - axis), likeness(found + axis));
-                (0.5 * (on - back) / (2.0 * peak - on - back).max(1e-6)).clamp(-0.5, 0.5)
+                (0.5 * (on - back) / (2.0 * peak - on - back).max(LEAST_BEND)).clamp(-0.5, 0.5)
             };
-            let matched = peak > 0.15 * points.iter().map(|(_, edge)| edge.length_squared()).sum::<f32>();
+            let matched = peak > LEAST_MATCH * points.iter().map(|(_, edge)| edge.length_squared()).sum::<f32>();
             return matched
                 .then(|| (found.as_vec2() + Vec2::new(fraction(IVec2::X), fraction(IVec2::Y))) * factor as f32);
         }
-        (best, reach, factor) = (found * 2, 3, factor / 2);
+        (best, reach, factor) = (found * 2, LATER_REACH, factor / 2);
     }
 }

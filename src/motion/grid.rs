@@ -1,8 +1,13 @@
 //! The model's small grid: reducing frames to it, and the few filters that run on it.
 
 use crate::picture::simd::simd;
-use crate::picture::{Format, Frame, Plane, Rect, Size, widen};
+use crate::picture::{Format, Frame, Plane, RUN, Rect, Size, widen};
 use bytemuck::Pod;
+
+/// The step that stands for nothing: grey in U and V, and no difference in a residual.
+pub(super) const NEUTRAL: u8 = 128;
+/// Cells along the picture's shorter side, about. A distant person still has a few, and a frame costs little.
+const SHORT_SIDE: f32 = 270.0;
 
 /// Y, U and V, all on the model's grid.
 #[derive(Clone)]
@@ -18,7 +23,7 @@ impl Small {
     }
 
     #[inline(always)]
-    pub fn run(&self, run: usize) -> [&[f32; 32]; 3] {
+    pub fn run(&self, run: usize) -> [&[f32; RUN]; 3] {
         [&self.0[0].runs()[run], &self.0[1].runs()[run], &self.0[2].runs()[run]]
     }
 }
@@ -34,7 +39,7 @@ pub(super) struct Reducer {
 impl Reducer {
     /// The factor follows the whole picture, so that things have the same size whatever the region.
     pub fn new(format: Format, region: Size) -> Self {
-        let factor = ((format.size.width.min(format.size.height) as f32 / 270.0).round() as usize).max(1);
+        let factor = ((format.size.width.min(format.size.height) as f32 / SHORT_SIDE).round() as usize).max(1);
         let size = region.reduced(factor);
         let coarse = Plane::new(Rect::whole(size).subsampled(format.chroma.shift(1)).size());
         Self { factor, size, sums: Vec::new(), coarse }
@@ -48,6 +53,7 @@ impl Reducer {
         self.size
     }
 
+    /// Makes each cell the mean of its block of the region.
     pub fn reduce(&mut self, frame: &Frame, region: Rect, small: &mut Small) {
         let factor = self.factor;
         for (index, (plane, out)) in frame.planes.iter().zip(&mut small.0).enumerate() {
@@ -85,10 +91,12 @@ pub(super) fn filter<T: Pod>(source: &Plane<T>, out: &mut Plane<T>, taps: impl F
     }
 }
 
+/// The mean of three by three cells.
 pub(super) fn blur(source: &Plane<f32>, out: &mut Plane<f32>) {
     simd! { filter(source, out, |a, b, c| (a + b + c) * (1.0 / 3.0)) }
 }
 
+/// The greatest of three by three cells.
 pub(super) fn dilate(source: &Plane<u8>, out: &mut Plane<u8>) {
     simd! { filter(source, out, |a, b, c| a.max(b).max(c)) }
 }
@@ -96,12 +104,14 @@ pub(super) fn dilate(source: &Plane<u8>, out: &mut Plane<u8>) {
 /// The greatest value within `REACH` cells to either side.
 pub(super) fn widest<const REACH: usize>(source: &Plane<u8>, out: &mut Plane<u8>) {
     simd! {
-        for (out, cells) in out.all_mut()[REACH..].iter_mut().zip(source.all().windows(2 * REACH + 1)) {
+        let windows = source.all().windows(2 * REACH + 1);
+        for (out, cells) in out.all_mut()[REACH..].iter_mut().zip(windows) {
             *out = (0..=2 * REACH).fold(0, |most, index| cells[index].max(most));
         }
     }
 }
 
+/// The least of three by three cells.
 pub(super) fn erode(source: &Plane<u8>, out: &mut Plane<u8>) {
     simd! { filter(source, out, |a, b, c| a.min(b).min(c)) }
 }

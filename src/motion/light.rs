@@ -1,8 +1,41 @@
 //! The light of a frame against the plate's: exposure, white balance, a passing cloud.
+//!
+//! One linear map serves the whole picture. Medians give a first fit, and reweighted least squares with Tukey's
+//! biweight improves it. Beyond the usual gain and offset, colour may follow luma, as when white balance shifts.
 
-use super::grid::{Small, median};
+use super::grid::{NEUTRAL, Small, median};
 use crate::picture::Plane;
 use glam::Vec3;
+use std::ops::Range;
+
+/// The middle step, which in U and V is grey.
+const MIDDLE: f32 = NEUTRAL as f32;
+/// The luma of shaded asphalt, in steps: the dark end at which a change is measured.
+const DARK_GREY: f32 = 50.0;
+/// The luma of sunlit paving, in steps: the bright end.
+const BRIGHT_GREY: f32 = 180.0;
+/// Cells that the fit looks at, about. They are plenty for its eight numbers.
+const POINTS: f32 = 900.0;
+/// Usable cells below which a fit is not trusted.
+const FEWEST_POINTS: usize = 100;
+/// The plate's luma, in steps, that is neither clipped nor too dark to divide by.
+const USABLE_PLATE: Range<f32> = 8.0..250.0;
+/// The frame's luma, in steps, that is not clipped.
+const USABLE_FRAME: Range<f32> = 4.0..250.0;
+/// The least first gain, so that a black frame leaves a light that can be inverted.
+const LEAST_RATIO: f32 = 0.1;
+/// The greatest first gain, for the same reason.
+const MOST_RATIO: f32 = 10.0;
+/// The gain below which an improvement is dropped as having run wild.
+const LEAST_GAIN: f32 = 0.05;
+/// Rounds of least squares. The medians start it close.
+const ROUNDS: usize = 2;
+/// Times the median error at which a cell loses all weight, as likely an object.
+const REACH_PER_MEDIAN: f32 = 4.0;
+/// Steps added to that, so that a clean picture keeps its cells.
+const LEAST_REACH: f32 = 2.0;
+/// Squared steps added to the plate's variance, which hold the gain still where a picture is plain.
+const RIDGE: f32 = 30.0;
 
 /// Each plane of the frame is about `gain * plate + tint * plate's luma + offset`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,15 +70,16 @@ impl Light {
 
     /// The most that it changes a dark or a bright grey, in steps.
     pub fn size(&self) -> f32 {
-        let change =
-            |luma: f32| (self.apply(Vec3::new(luma, 128.0, 128.0)) - Vec3::new(luma, 128.0, 128.0)).abs().max_element();
-        change(50.0).max(change(180.0))
+        let change = |luma: f32| {
+            (self.apply(Vec3::new(luma, MIDDLE, MIDDLE)) - Vec3::new(luma, MIDDLE, MIDDLE)).abs().max_element()
+        };
+        change(DARK_GREY).max(change(BRIGHT_GREY))
     }
 
     /// A robust fit on a sparse grid, which leaves out what `moving` marks unless that is nearly everything.
     pub fn fit(frame: &Small, plate: &Small, moving: Option<&Plane<u8>>) -> Self {
         let size = frame.size();
-        let step = ((size.area() as f32 / 900.0).sqrt() as usize).max(1);
+        let step = ((size.area() as f32 / POINTS).sqrt() as usize).max(1);
         let places = (step / 2..size.height)
             .step_by(step)
             .flat_map(|y| (step / 2..size.width).step_by(step).map(move |x| (x, y)));
@@ -54,13 +88,13 @@ impl Light {
         let pairs: Vec<(Vec3, Vec3)> = places
             .filter(|&(x, y)| moving.is_none_or(|moving| moving.at(x, y) == 0))
             .map(|at| (read(plate, at), read(frame, at)))
-            .filter(|(plate, seen)| (8.0..250.0).contains(&plate.x) && (4.0..250.0).contains(&seen.x))
+            .filter(|(plate, seen)| USABLE_PLATE.contains(&plate.x) && USABLE_FRAME.contains(&seen.x))
             .collect();
-        if pairs.len() < 100 {
+        if pairs.len() < FEWEST_POINTS {
             return if moving.is_some() { Self::fit(frame, plate, None) } else { Self::SAME };
         }
         let mut scratch: Vec<f32> = pairs.iter().map(|(plate, seen)| seen.x / plate.x).collect();
-        let ratio = median(&mut scratch).clamp(0.1, 10.0);
+        let ratio = median(&mut scratch).clamp(LEAST_RATIO, MOST_RATIO);
         let mut middle = |value: &dyn Fn(&(Vec3, Vec3)) -> f32| {
             scratch.iter_mut().zip(&pairs).for_each(|(out, pair)| *out = value(pair));
             median(&mut scratch)
@@ -71,8 +105,9 @@ impl Light {
             middle(&|(plate, seen)| seen.z - ratio * plate.z),
         );
         let mut light = Self { gain: Vec3::splat(ratio), tint: Vec3::ZERO, offset };
-        for _ in 0..2 {
-            let reach = 4.0 * middle(&|(plate, seen)| (*seen - light.apply(*plate)).abs().element_sum()) + 2.0;
+        for _ in 0..ROUNDS {
+            let error = middle(&|(plate, seen)| (*seen - light.apply(*plate)).abs().element_sum());
+            let reach = REACH_PER_MEDIAN * error + LEAST_REACH;
             light.improve(&pairs, reach);
         }
         light
@@ -80,23 +115,26 @@ impl Light {
 
     /// One step of least squares with Tukey's weights. A ridge holds still what a plain picture cannot tell.
     fn improve(&mut self, pairs: &[(Vec3, Vec3)], reach: f32) {
+        // Weighted sums. `own` is a plane times itself and `luma` is it times Y; `by_` marks the error times either.
         let [mut total, mut plates, mut errors, mut own, mut luma, mut by_own, mut by_luma] = [Vec3::ZERO; 7];
         for &(plate, seen) in pairs {
             let error = seen - self.apply(plate);
             let weight = (1.0 - (error.abs().element_sum() / reach).powi(2)).max(0.0).powi(2);
-            let plate = plate - 128.0;
+            let plate = plate - MIDDLE;
             (total, plates, errors) = (total + weight, plates + plate * weight, errors + error * weight);
             (own, luma) = (own + plate * plate * weight, luma + plate * plate.x * weight);
             (by_own, by_luma) = (by_own + error * plate * weight, by_luma + error * plate.x * weight);
         }
+        // The sums become covariances.
         let (mean, error) = (plates / total, errors / total);
-        let (own, luma) = (own / total - mean * mean + 30.0, luma / total - mean * mean.x);
+        let (own, luma) = (own / total - mean * mean + RIDGE, luma / total - mean * mean.x);
         let (by_own, by_luma) = (by_own / total - error * mean, by_luma / total - error * mean.x);
+        // Cramer's rule for U and V, which have a gain and a tint. Y has a gain alone.
         let determinant = own * own.x - luma * luma;
         let gain = ((by_own * own.x - by_luma * luma) / determinant).with_x(by_own.x / own.x);
         let tint = ((by_luma * own - by_own * luma) / determinant).with_x(0.0);
-        let offset = error - gain * (mean + 128.0) - tint * (mean.x + 128.0);
-        if offset.is_finite() && (self.gain + gain).min_element() > 0.05 {
+        let offset = error - gain * (mean + MIDDLE) - tint * (mean.x + MIDDLE);
+        if offset.is_finite() && (self.gain + gain).min_element() > LEAST_GAIN {
             *self = Self { gain: self.gain + gain, tint: self.tint + tint, offset: self.offset + offset };
         }
     }

@@ -8,12 +8,42 @@ use super::blobs::{self, Blobs, Run};
 use super::grid::{self, Small};
 use super::shape::Shaper;
 use crate::picture::simd::{max, simd};
-use crate::picture::{Plane, Size};
+use crate::picture::{Plane, RUN, Size};
 
-/// Seconds between looks.
+/// Seconds between looks. What stands still needs no more.
 const PERIOD: f32 = 0.2;
-/// Seconds that a blob must stand before it is judged.
+/// Seconds that a blob must stand before it is judged, so that slow traffic is not.
 const WAIT: f32 = 0.5;
+/// Steps of luma within which a cell counts as still, which allows for noise.
+const STILL_WITHIN: f32 = 10.0;
+/// The share of a look that a still cell's luma takes in, to follow the light.
+const SETTLING: f32 = 0.3;
+/// The share of its still time that a covered cell keeps when it changes: someone may be passing in front.
+const KEPT_IF_PASSED: f32 = 0.97;
+/// The share that it keeps when it shows the street: the mask may only have flickered.
+const KEPT_IF_BARE: f32 = 0.7;
+/// Seconds of still time that it also loses per second, so that the time reaches zero.
+const STILL_DECAY: f32 = 2.0;
+/// Seconds of covered time lost per second of bare street, so that busy traffic does not add up.
+const COVERED_DECAY: f32 = 3.0;
+/// Times `park_after` after which even what never holds still joins the plate.
+const RESTLESS_WAITS: f32 = 2.0;
+/// The share of `park_after` that a blob's mean still time must reach, since some cells lag.
+const PARKED_SHARE: f32 = 0.97;
+/// Cells to either side of an outline between which its edge is measured, past the mask's own error.
+const EDGE_REACH: isize = 2;
+/// Times the other that an edge must be to count for the frame or for the plate.
+const EDGE_RATIO: f32 = 1.5;
+/// Steps that it needs beyond that, so that noise counts for neither.
+const EDGE_MARGIN: f32 = 6.0;
+/// Sides of a square of the blob's area that must border on the street: half of its outline.
+const OUTLINE_PER_SIDE: f32 = 2.0;
+/// Cells of outline below which no blob is judged.
+const LEAST_OUTLINE: f32 = 8.0;
+/// Times the frame's edges that the plate's must number in a ghost. It is high, since a mistake hides a person.
+const GHOST_RATIO: f32 = 3.0;
+/// The share of a ghost's outline that must be an edge in the plate.
+const GHOST_SHARE: f32 = 0.3;
 
 pub(super) struct Lingering {
     /// The luma that each covered cell has settled on, and for how many seconds.
@@ -56,28 +86,14 @@ impl Lingering {
         }
         let step = std::mem::take(&mut self.since_look);
         simd! {
-            let (step, park_after) = (step, park_after);
             for (run, (seen, mask)) in frame.0[0].runs().iter().zip(shaper.mask().runs()).enumerate() {
-                let (mut settled, mut still, mut covered) = (self.settled.runs()[run], self.still.runs()[run], self.covered.runs()[run]);
-                let mut candidates = [0; 32];
-                for lane in 0..32 {
-                    let (object, apart) = (mask[lane] != 0, seen[lane] - settled[lane]);
-                    let same = object & (apart.abs() < 10.0);
-                    // Someone who passes in front sets the clock back a little, not to zero.
-                    let set_back = max(still[lane] * if object { 0.97 } else { 0.7 } - 2.0 * step, 0.0);
-                    still[lane] = if same { still[lane] + step } else { set_back };
-                    settled[lane] += apart * if same { 0.3 } else { f32::from(still[lane] == 0.0) };
-                    covered[lane] = max(covered[lane] + if object { step } else { -3.0 * step }, 0.0);
-                    candidates[lane] = if (same & (still[lane] > WAIT)) | (covered[lane] > 2.0 * park_after) { 255 } else { 0 };
-                }
-                (self.settled.runs_mut()[run], self.still.runs_mut()[run]) = (settled, still);
-                (self.covered.runs_mut()[run], self.candidates.runs_mut()[run]) = (covered, candidates);
+                self.time_run(run, seen, mask, step, park_after);
             }
         }
         let parked = |blob: &[Run]| {
             let area = blobs::area(blob) as f32;
-            blobs::sum(blob, &self.still) > 0.97 * park_after * area
-                || blobs::sum(blob, &self.covered) > 2.0 * park_after * area
+            blobs::sum(blob, &self.still) > PARKED_SHARE * park_after * area
+                || blobs::sum(blob, &self.covered) > RESTLESS_WAITS * park_after * area
         };
         let mut any = false;
         self.absorbed.all_mut().fill(0);
@@ -88,6 +104,33 @@ impl Lingering {
             }
         }
         any.then(|| self.with_rim())
+    }
+
+    /// Advances the clocks of a run of cells, and marks those that have stood long enough to be judged.
+    #[inline(always)]
+    fn time_run(&mut self, run: usize, seen: &[f32; RUN], mask: &[u8; RUN], step: f32, park_after: f32) {
+        let mut settled = self.settled.runs()[run];
+        let mut still = self.still.runs()[run];
+        let mut covered = self.covered.runs()[run];
+        let mut candidates = [0; RUN];
+        for lane in 0..RUN {
+            let (object, apart) = (mask[lane] != 0, seen[lane] - settled[lane]);
+            let same = object & (apart.abs() < STILL_WITHIN);
+            let kept = if object { KEPT_IF_PASSED } else { KEPT_IF_BARE };
+            let set_back = max(still[lane] * kept - STILL_DECAY * step, 0.0);
+            still[lane] = if same { still[lane] + step } else { set_back };
+            // A cell whose clock has run out starts afresh, from what it shows now.
+            settled[lane] += apart * if same { SETTLING } else { f32::from(still[lane] == 0.0) };
+            covered[lane] = max(covered[lane] + if object { step } else { -COVERED_DECAY * step }, 0.0);
+
+            let stands = same & (still[lane] > WAIT);
+            let overdue = covered[lane] > RESTLESS_WAITS * park_after;
+            candidates[lane] = if stands | overdue { 255 } else { 0 };
+        }
+        self.settled.runs_mut()[run] = settled;
+        self.still.runs_mut()[run] = still;
+        self.covered.runs_mut()[run] = covered;
+        self.candidates.runs_mut()[run] = candidates;
     }
 
     /// The cells where a single frame shows that the plate holds something that is not street.
@@ -103,6 +146,7 @@ impl Lingering {
         self.with_rim()
     }
 
+    /// Grows what is absorbed by two cells, to take in its soft outline.
     fn with_rim(&mut self) -> &Plane<u8> {
         grid::dilate(&self.absorbed, &mut self.candidates);
         grid::dilate(&self.candidates, &mut self.absorbed);
@@ -116,7 +160,7 @@ fn is_ghost(blob: &[Run], frame: &Small, plate: &Small, mask: &Plane<u8>) -> boo
     for (x, y) in blob.iter().flat_map(|run| run.columns.clone().map(|x| (x, run.row))) {
         for (across, down) in [(1, 0), (-1, 0), (0, 1), (0, -1)] {
             let at = |steps: isize| (x.saturating_add_signed(across * steps), y.saturating_add_signed(down * steps));
-            let (next, outside, inside) = (at(1), at(2), at(-2));
+            let (next, outside, inside) = (at(1), at(EDGE_REACH), at(-EDGE_REACH));
             if mask.at(next.0, next.1) == 0 && mask.at(outside.0, outside.1) == 0 {
                 let edge = |small: &Small| {
                     small
@@ -126,13 +170,13 @@ fn is_ghost(blob: &[Run], frame: &Small, plate: &Small, mask: &Plane<u8>) -> boo
                         .sum::<f32>()
                 };
                 let (seen, expected) = (edge(frame), edge(plate));
-                in_frame += usize::from(seen > 1.5 * expected + 6.0);
-                in_plate += usize::from(expected > 1.5 * seen + 6.0);
+                in_frame += usize::from(seen > EDGE_RATIO * expected + EDGE_MARGIN);
+                in_plate += usize::from(expected > EDGE_RATIO * seen + EDGE_MARGIN);
                 outline += 1;
             }
         }
     }
     // A still patch on the side of something large has too little outline to judge by.
-    let enough = outline as f32 > (2.0 * (blobs::area(blob) as f32).sqrt()).max(8.0);
-    enough && in_plate as f32 > 3.0 * in_frame as f32 && in_plate as f32 > 0.3 * outline as f32
+    let enough = outline as f32 > (OUTLINE_PER_SIDE * (blobs::area(blob) as f32).sqrt()).max(LEAST_OUTLINE);
+    enough && in_plate as f32 > GHOST_RATIO * in_frame as f32 && in_plate as f32 > GHOST_SHARE * outline as f32
 }

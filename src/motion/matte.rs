@@ -2,8 +2,9 @@
 //!
 //! Inside an object it is 1. In a band round the mask's outline, a pixel's share of the object is how far it
 //! has moved from the plate, over how far the object beside it has. So the matte follows the real outline.
+//! This is difference matting, except that the mask takes over where an object looks like the street.
 
-use super::grid;
+use super::grid::{self, NEUTRAL};
 use crate::picture::simd::{byte, clamp, max, min, simd};
 use crate::picture::{Frame, Plane, Rect, Size};
 use crossbeam_channel::{Receiver, Sender};
@@ -35,13 +36,30 @@ pub(super) struct Refiner {
     pool: (Sender<Plane<u8>>, Receiver<Plane<u8>>),
 }
 
-/// Differences from the plate up to this are noise.
+/// Steps of difference from the plate that are only noise.
 const NOISE: f32 = 4.0;
+/// Steps by which an object must differ from the street before colour has a say in its outline.
+const LEAST_CONTRAST: f32 = 12.0;
+/// Further steps over which colour takes over from the mask.
+const CONTRAST_RAMP: f32 = 16.0;
+/// Times steeper than the blurred mask that its own outline is, which keeps that to the band's middle third.
+const MASK_SLOPE: f32 = 3.0;
+/// The blurred mask, out of 1, from which a pixel turns solid whatever its colour, so that objects have no holes.
+const SOLID_FROM: f32 = 0.75;
+/// Mattes kept for reuse, for the frames on their way through the pipeline.
+const POOLED: usize = 8;
 
 impl Refiner {
     pub fn new(size: Size, factor: usize) -> Self {
         let cells = || Plane::new(size.reduced(factor));
-        Self { size, factor, inside: cells(), contrast: cells(), nearby: cells(), pool: crossbeam_channel::bounded(8) }
+        Self {
+            size,
+            factor,
+            inside: cells(),
+            contrast: cells(),
+            nearby: cells(),
+            pool: crossbeam_channel::bounded(POOLED),
+        }
     }
 
     /// `mask` and `residual` are steadied; `shift` is where the frame lies against them, in pixels.
@@ -56,12 +74,9 @@ impl Refiner {
     ) -> Matte {
         let mut alpha = self.pool.1.try_recv().unwrap_or_else(|_| Plane::new(self.size));
         alpha.all_mut().fill(0);
-        let [y, u, v] = residual.each_ref().map(Plane::all);
         simd! {
-            grid::filter(mask, &mut self.inside, |a, b, c| ((u16::from(a) + 2 * u16::from(b) + u16::from(c)) / 4) as u8);
-            for ((((out, mask), y), u), v) in self.contrast.all_mut().iter_mut().zip(mask.all()).zip(y).zip(u).zip(v) {
-                *out = mask & y.abs_diff(128).saturating_add(u.abs_diff(128) / 2).saturating_add(v.abs_diff(128) / 2);
-            }
+            grid::filter(mask, &mut self.inside, binomial);
+            contrast(residual, mask.all(), self.contrast.all_mut());
         }
         grid::dilate(&self.contrast, &mut self.nearby);
         let shift = shift.round().as_ivec2();
@@ -70,15 +85,12 @@ impl Refiner {
             let (line, mut left) = (self.inside.row(row), 0);
             loop {
                 left = super::blobs::skip(line, left, 0);
+                // The next stretch of cells that is all inside an object, or all on an outline.
                 let Some(run) = line[left..].chunk_by(|&a, &b| b != 0 && (a == 255) == (b == 255)).next() else {
                     break;
                 };
-                let cells = Rect::block(left, row, self.factor, self.size).union(Rect::block(
-                    left + run.len() - 1,
-                    row,
-                    self.factor,
-                    self.size,
-                ));
+                let block = |x: usize| Rect::block(x, row, self.factor, self.size);
+                let cells = block(left).union(block(left + run.len() - 1));
                 left += run.len();
                 // The same pixels in the frame, and in the plate again, cut to what both hold.
                 let moved = |rect: Rect, by: glam::IVec2| Rect {
@@ -118,7 +130,7 @@ impl Refiner {
         band.weight.clear();
         band.weight.extend(source.columns().map(|x| {
             let contrast = f32::from(self.nearby.at(x / self.factor, row));
-            (1.0 / max(contrast - NOISE, 1.0), clamp((contrast - 12.0) / 16.0, 0.0, 1.0))
+            (1.0 / max(contrast - NOISE, 1.0), clamp((contrast - LEAST_CONTRAST) / CONTRAST_RAMP, 0.0, 1.0))
         }));
         let (across, down) = frame.format.chroma.shift(1);
         for (y, plate_y) in target.rows().zip(source.rows()) {
@@ -136,20 +148,43 @@ impl Refiner {
                     u16::from(seen[(frame_x + x) >> across].abs_diff(street[(source.left + x) >> across]))
                 };
                 let moved = f32::from(u16::from(seen[x].abs_diff(street[x])) + colour(colours[0]) + colour(colours[1]));
-                let (weight, trust) = band.weight[x];
-                // Where the object looks like the street, only the mask can say where it ends.
-                let (by_colour, by_mask) =
-                    (clamp((moved - NOISE) * weight, 0.0, 1.0), clamp(3.0 * inside - 1.0, 0.0, 1.0));
-                let share = (by_mask + (by_colour - by_mask) * trust) * min(3.0 * inside, 1.0);
-                *out = byte(255.0 * max(share, (inside - 0.75) * 4.0));
+                *out = opacity(inside, moved, band.weight[x]);
             }
         }
     }
+}
+
+/// The blur of weights 1, 2, 1.
+#[inline(always)]
+fn binomial(before: u8, own: u8, after: u8) -> u8 {
+    ((u16::from(before) + 2 * u16::from(own) + u16::from(after)) / 4) as u8
+}
+
+/// The steps by which each cell of an object differs from the plate. The residual has colour doubled; this has not.
+#[inline(always)]
+fn contrast([y, u, v]: &[Plane<u8>; 3], mask: &[u8], out: &mut [u8]) {
+    let residuals = y.all().iter().zip(u.all()).zip(v.all());
+    for ((out, mask), ((y, u), v)) in out.iter_mut().zip(mask).zip(residuals) {
+        let colour = u.abs_diff(NEUTRAL) / 2 + v.abs_diff(NEUTRAL) / 2;
+        *out = mask & y.abs_diff(NEUTRAL).saturating_add(colour);
+    }
+}
+
+/// The matte of a pixel on an outline, from the blurred mask there and the steps that it has `moved` from the plate.
+#[inline(always)]
+fn opacity(inside: f32, moved: f32, (weight, trust): (f32, f32)) -> u8 {
+    let by_colour = clamp((moved - NOISE) * weight, 0.0, 1.0);
+    let by_mask = clamp(MASK_SLOPE * inside - 1.0, 0.0, 1.0);
+    let outer_fade = min(MASK_SLOPE * inside, 1.0);
+    let share = (by_mask + (by_colour - by_mask) * trust) * outer_fade;
+    let solid = (inside - SOLID_FROM) / (1.0 - SOLID_FROM);
+    byte(255.0 * max(share, solid))
 }
 
 /// Scratch for one run.
 #[derive(Default)]
 struct Band {
     inside: [Vec<f32>; 3],
+    /// For each column: the share of the object per step of difference, and the trust in that, from 0 to 1.
     weight: Vec<(f32, f32)>,
 }

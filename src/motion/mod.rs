@@ -4,41 +4,49 @@
 //! is compared with a few remembered residuals per pixel, as ViBe and GSOC compare colours, against a threshold
 //! that follows each pixel's own noise, as in SuBSENSE. Colour, texture and a shadow test give evidence, which
 //! is smoothed within the edges of the picture and cleaned up blob by blob.
+//!
+//! A cell is a pixel of the model's grid, and a step is one of the 255 levels of a plane. As an argument, `step` is
+//! the seconds since the last frame. Masks hold 0 and 255.
 
 mod background;
 mod blobs;
 mod displacement;
+mod evidence;
 mod grid;
 mod light;
 mod lingering;
 mod matte;
+mod median;
 mod plate;
+mod samples;
 mod seed;
 mod settings;
 mod shadow;
 mod shake;
 mod shape;
+mod texture;
 
 pub(crate) use displacement::displacement;
 pub(crate) use matte::Matte;
-pub(crate) use seed::median_frame;
+pub(crate) use median::median_frame;
 pub(crate) use settings::MotionSettings;
 
 use crate::picture::{Format, Frame, Rect};
-use background::Background;
 use grid::{Reducer, Small};
 use light::Light;
-use lingering::Lingering;
 use matte::Refiner;
-use plate::Plate;
-use shake::Tracker;
+use seed::Street;
 use shape::Shaper;
 
-/// How many frames a seed is made from.
+/// Frames that a seed is made from: an odd number, and enough for a median to see past busy traffic.
 pub(crate) const SEED_FRAMES: usize = 21;
 
 /// Seconds after its start at which a feed without a seed is seeded from what it has shown so far.
 const SETTLE: [f64; 2] = [0.8, 2.4];
+/// The fewest seconds that a frame counts for, so that time goes on where timestamps do not.
+const SHORTEST_STEP: f64 = 0.001;
+/// The most seconds that a frame counts for: a gap in the footage says nothing of how long things have stood.
+const LONGEST_STEP: f64 = 1.0;
 
 /// Finds the moving objects in one region of a fixed camera's frames.
 pub(crate) struct Segmenter {
@@ -56,15 +64,6 @@ pub(crate) struct Segmenter {
     last_time: f64,
     shaper: Shaper,
     refiner: Refiner,
-}
-
-/// All that is known of the street.
-struct Street {
-    plate: Plate,
-    background: Background,
-    tracker: Tracker,
-    light: Light,
-    lingering: Lingering,
 }
 
 impl Segmenter {
@@ -121,24 +120,29 @@ impl Segmenter {
         }
     }
 
+    /// Finds what moves in the next frame, and learns from the rest.
     pub(crate) fn segment(&mut self, frame: &Frame) -> Matte {
         self.settle(frame);
         let street = self
             .street
             .get_or_insert_with(|| seed::street(vec![frame.crop(self.region)], &mut self.reducer, &mut self.shaper));
-        // A gap in the footage says nothing about how long things have stood.
-        let step = (frame.time - std::mem::replace(&mut self.last_time, frame.time)).clamp(0.001, 1.0) as f32;
+        let step = (frame.time - self.last_time).clamp(SHORTEST_STEP, LONGEST_STEP) as f32;
+        self.last_time = frame.time;
+
         self.reducer.reduce(frame, self.region, &mut self.small);
         let shift = street.tracker.track(&self.small.0[0], street.background.plate(), &street.light, step);
         let seen = shake::steadied(&self.small, shift, street.background.expected(), &mut self.steady);
         street.light = Light::fit(seen, street.background.plate(), Some(self.shaper.mask()));
+
         street.background.weigh(seen, &street.light, street.tracker.blur());
         self.shaper.shape(&street.background);
-        street.background.learn(seen, &street.light, &self.shaper, step);
+
+        street.background.learn(seen, &street.light, self.shaper.near(), step);
         if let Some(absorbed) = street.lingering.watch(seen, &street.background, &self.shaper, step, self.park_after) {
             street.background.absorb(seen, &street.light, absorbed);
             street.plate.absorb(absorbed);
         }
+
         let shift = shift * self.reducer.factor() as f32;
         street.plate.update(frame, self.region, shift, &street.light, street.background.quiet(), step);
         self.refiner.refine(

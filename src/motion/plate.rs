@@ -1,4 +1,6 @@
 //! The plate at full size: the street with nobody in it, averaged over some seconds so that it has no noise.
+//!
+//! It is a running mean in bytes, of the cells where the background model sees only street.
 
 use super::light::Light;
 use crate::picture::simd::{byte, simd};
@@ -6,9 +8,12 @@ use crate::picture::{Format, Frame, Plane, Rect, Size};
 use glam::Vec2;
 use std::sync::Arc;
 
-/// Seconds between updates, and the share of the frame that each takes in, in 256ths.
+/// Seconds between updates, each of which passes over the whole plate.
 const PERIOD: f32 = 0.5;
+/// The share of the frame that an update takes in, in 256ths, which averages over about three seconds.
 const SHARE: u8 = 40;
+/// Steps by which the light must change before the plate is relit, since each time adds rounding.
+const RELIGHT_FROM: f32 = 4.0;
 
 pub(super) struct Plate {
     /// Shared with the frames on their way through the pipeline.
@@ -48,7 +53,7 @@ impl Plate {
     /// Follows the light at once, and now and then takes in the cells that are `quiet`.
     pub fn update(&mut self, frame: &Frame, region: Rect, shift: Vec2, light: &Light, quiet: &Plane<u8>, step: f32) {
         let change = light.after(&self.light.inverse());
-        if change.size() > 4.0 {
+        if change.size() > RELIGHT_FROM {
             let plate = Arc::make_mut(&mut self.frame);
             relight(&mut plate.planes, plate.format, &change);
             self.light = *light;
@@ -68,6 +73,7 @@ impl Plate {
         }
     }
 
+    /// Mixes the frame into the plate, each pixel by the share of its cell.
     fn take_in(&mut self, frame: &Frame, region: Rect) {
         let plate = Arc::make_mut(&mut self.frame);
         let dither = u16::from(self.updates.reverse_bits());
@@ -83,13 +89,21 @@ impl Plate {
                         let row = self.shares.row(row);
                         shares.iter_mut().zip(&cells).for_each(|(share, &cell)| *share = row[cell]);
                     }
-                    for ((own, &seen), &share) in plane.row_mut(y).iter_mut().zip(&seen.row(place.top + y)[place.columns()]).zip(&shares) {
-                        let share = u16::from(share) + u16::from(share >> 7);
-                        *own = ((u16::from(*own) * (256 - share) + u16::from(seen) * share + dither) >> 8) as u8;
-                    }
+                    let seen = &seen.row(place.top + y)[place.columns()];
+                    mix_row(plane.row_mut(y), seen, &shares, dither);
                 }
             }
         }
+    }
+}
+
+/// Mixes `seen` into `own` by shares in 256ths, where 255 stands for all. `dither` is the rounding.
+#[inline(always)]
+fn mix_row(own: &mut [u8], seen: &[u8], shares: &[u8], dither: u16) {
+    for ((own, &seen), &share) in own.iter_mut().zip(seen).zip(shares) {
+        let share = u16::from(share) + u16::from(share >> 7);
+        let mixed = u16::from(*own) * (256 - share) + u16::from(seen) * share;
+        *own = ((mixed + dither) >> 8) as u8;
     }
 }
 
@@ -112,19 +126,27 @@ pub(super) fn moved(frame: &Frame, region: Rect, shift: Vec2) -> Frame {
     out
 }
 
+/// Puts planes in another light. Colour goes first, since it needs the luma as it was.
 pub(super) fn relight(planes: &mut [Plane<u8>; 3], format: Format, light: &Light) {
     let [luma, colours @ ..] = planes;
     let (across, down) = format.chroma.shift(1);
     let mut lumas = vec![0; colours[0].size().width];
     simd! {
         for y in 0..colours[0].size().height {
-            lumas.iter_mut().zip(luma.row(y << down).iter().step_by(1 << across)).for_each(|(out, &luma)| *out = luma);
+            let under = luma.row(y << down).iter().step_by(1 << across);
+            for (out, &luma) in lumas.iter_mut().zip(under) {
+                *out = luma;
+            }
             for (index, plane) in colours.iter_mut().enumerate() {
                 let lit = light.plane(index + 1);
-                plane.row_mut(y).iter_mut().zip(&lumas).for_each(|(own, &luma)| *own = byte(lit(f32::from(*own), f32::from(luma))));
+                for (own, &luma) in plane.row_mut(y).iter_mut().zip(&lumas) {
+                    *own = byte(lit(f32::from(*own), f32::from(luma)));
+                }
             }
         }
         let lit = light.plane(0);
-        luma.all_mut().iter_mut().for_each(|own| *own = byte(lit(f32::from(*own), 0.0)));
+        for own in luma.all_mut() {
+            *own = byte(lit(f32::from(*own), 0.0));
+        }
     }
 }

@@ -1,44 +1,29 @@
 //! Learning the street from frames spread over time, none of which need be empty.
+//!
+//! The plate is their temporal median. Unlike the plain median, each frame is first moved and relit to match the
+//! first, and ghosts are taken out afterwards.
 
-use super::Street;
 use super::background::Background;
 use super::grid::{Reducer, Small};
 use super::light::Light;
 use super::lingering::Lingering;
+use super::median::median_frame;
 use super::plate::{self, Plate};
 use super::shake::Tracker;
 use super::shape::Shaper;
-use crate::picture::simd::simd;
 use crate::picture::{Frame, Plane, Rect};
 use glam::Vec2;
 
-/// The median of each sample over planes of one size.
-pub(super) fn median(planes: &[&Plane<u8>]) -> Plane<u8> {
-    let mut middle = planes[0].clone();
-    let mut sorted = vec![[0_u8; 32]; planes.len() / 2 + 1];
-    simd! {
-        for (run, out) in middle.runs_mut().iter_mut().enumerate() {
-            // An insertion sort of the lower half, on 32 samples at once.
-            sorted.fill([255; 32]);
-            for plane in planes {
-                let mut next = plane.runs()[run];
-                for slot in &mut sorted {
-                    for lane in 0..32 {
-                        (slot[lane], next[lane]) = (slot[lane].min(next[lane]), slot[lane].max(next[lane]));
-                    }
-                }
-            }
-            *out = sorted[planes.len() / 2];
-        }
-    }
-    middle
-}
+/// Steps of light within which a sample is left as it is, since relighting adds rounding of its own.
+const SAME_LIGHT: f32 = 2.0;
 
-/// The median of each sample over frames of one format.
-pub(crate) fn median_frame(frames: &[Frame]) -> Option<Frame> {
-    let mut middle = Frame::new(frames.first()?.format);
-    middle.planes = [0, 1, 2].map(|index| median(&frames.iter().map(|frame| &frame.planes[index]).collect::<Vec<_>>()));
-    Some(middle)
+/// All that is known of the street.
+pub(super) struct Street {
+    pub plate: Plate,
+    pub background: Background,
+    pub tracker: Tracker,
+    pub light: Light,
+    pub lingering: Lingering,
 }
 
 /// The street, in the place and the light of the first sample.
@@ -55,7 +40,7 @@ pub(super) fn street(mut samples: Vec<Frame>, reducer: &mut Reducer, shaper: &mu
         let mut small = reduced(sample);
         let light = Light::fit(&small, &smalls[0], None);
         let shift = (tracker.track(&small.0[0], &smalls[0], &light, 0.0) * factor as f32).round();
-        if shift != Vec2::ZERO || light.size() > 2.0 {
+        if shift != Vec2::ZERO || light.size() > SAME_LIGHT {
             *sample = plate::moved(sample, whole, shift);
             let light = Light::fit(&reduced(sample), &smalls[0], None);
             plate::relight(&mut sample.planes, sample.format, &light.inverse());

@@ -3,23 +3,51 @@
 //! Any shadow dims the ground moderately and keeps its hue, but a sunlit one is deep and blue, and so are many
 //! clothes. The ground's own texture tells them apart, since it shows through a shadow (Martel-Brisson and
 //! Zaccarin 2008). So dimmed cells with texture vote, by their colour, and the votes then serve every cell.
+//! It departs from that paper in keeping one histogram for the whole street, and no mixture of Gaussians.
 
-use super::grid::Small;
-use crate::picture::Plane;
+use super::grid::{NEUTRAL, Small};
 use crate::picture::simd::{clamp, max, min, round};
+use crate::picture::{Plane, RUN};
 use glam::Vec2;
 
-/// Steps of dimming, and of the change of hue along each of U and V.
+/// Bins of dimming: few enough that each gathers votes.
 const DEPTHS: usize = 16;
+/// Bins of the change of hue, along each of U and V.
 const HUES: usize = 8;
+/// Bins in all.
 const SHADES: usize = DEPTHS * HUES * HUES;
+/// Steps of luma at which a bin of hue is two steps wide. Bins widen with brightness, as a tint does.
+const HUE_LUMA: f32 = 30.0;
 
 /// The least share of the light that a shadow leaves, unless the votes say otherwise.
 const DEEPEST: f32 = 0.42;
-/// The slope, in steps over two cells, that the plate needs for a cell to vote.
+/// Likeness gained per share of light above that, so that the limit is soft.
+const DEPTH_SLOPE: f32 = 8.0;
+/// Steps off the hue at which the faintest shadow is none any more.
+const HUE_SLACK: f32 = 6.0;
+/// Further steps per step of dimming, since a deep shadow takes the sky's colour.
+const HUE_PER_DIMMING: f32 = 0.12;
+
+/// Steps from its samples that a cell needs to vote, so that noise does not.
+const VOTING_DISTANCE: u8 = 12;
+/// The slope, in steps over two cells, that the plate needs for a cell to vote. A plain cell cannot tell.
 const VOTING_SLOPE: f32 = 4.0;
-/// Seconds over which votes fade.
+/// The share by which the frame's slope may miss the plate's and still show it. A plain object misses by 1.
+const SLOPE_SLACK: f32 = 0.8;
+/// Seconds over which votes fade, so that they follow the sun.
 const MEMORY: f32 = 60.0;
+/// Votes that count as none, so that fading ends before the numbers turn subnormal and slow.
+const FEWEST_VOTES: f32 = 0.01;
+/// Votes at which a shade is trusted by half.
+const HALF_TRUST: f32 = 40.0;
+/// The share of votes for a shadow that an object gets by chance.
+const CHANCE: f32 = 0.15;
+/// Likeness gained per share of votes above that: a third of them is enough.
+const VOTE_SLOPE: f32 = 6.0;
+/// The share of the usual likeness that votes against a shade can take away.
+const MOST_AGAINST: f32 = 0.6;
+/// The bin from which a shadow is so faint that compression takes its texture, so no votes count against it.
+const FAINT_FROM: usize = DEPTHS * 3 / 4;
 
 /// A cell of the frame against the plate's.
 #[derive(Clone, Copy)]
@@ -36,7 +64,8 @@ impl Shade {
     #[inline(always)]
     pub fn new([y, u, v]: [f32; 3], [plate_y, plate_u, plate_v]: [f32; 3]) -> Self {
         let ratio = y / (plate_y + 1.0);
-        let off_hue = [u - 128.0 - ratio * (plate_u - 128.0), v - 128.0 - ratio * (plate_v - 128.0)];
+        let grey = f32::from(NEUTRAL);
+        let off_hue = [u - grey - ratio * (plate_u - grey), v - grey - ratio * (plate_v - grey)];
         Self { ratio, dimmed: max(plate_y - y, 0.0), luma: y, off_hue }
     }
 
@@ -44,14 +73,17 @@ impl Shade {
     #[inline(always)]
     pub fn usual(self) -> f32 {
         let off_hue = self.off_hue[0].abs() + self.off_hue[1].abs();
-        clamp((self.ratio - DEEPEST) * 8.0, 0.0, 1.0)
-            * clamp(2.0 - 2.0 * off_hue / (6.0 + 0.12 * self.dimmed), 0.0, 1.0)
+        let by_depth = clamp((self.ratio - DEEPEST) * DEPTH_SLOPE, 0.0, 1.0);
+        // 1 up to half of the slack, and 0 at all of it.
+        let by_hue = clamp(2.0 - 2.0 * off_hue / (HUE_SLACK + HUE_PER_DIMMING * self.dimmed), 0.0, 1.0);
+        by_depth * by_hue
     }
 
+    /// Its bin: by depth, then by U, then by V.
     #[inline(always)]
     pub fn index(self) -> i32 {
         let step = |value: f32, steps: usize| round(clamp(value - 0.5, 0.0, steps as f32 - 1.0));
-        let scale = 30.0 / (self.luma + 30.0);
+        let scale = HUE_LUMA / (self.luma + HUE_LUMA);
         let hue = |off: f32| step(off * scale + HUES as f32 / 2.0, HUES);
         (step(self.ratio * DEPTHS as f32, DEPTHS) * HUES as i32 + hue(self.off_hue[0])) * HUES as i32
             + hue(self.off_hue[1])
@@ -81,13 +113,13 @@ impl Shadows {
     pub fn learn(&mut self, frame: &Small, expected: &Small, distance: &Plane<u8>, step: f32) {
         let (stride, distance) = (distance.stride(), distance.all());
         let (seen, plate) = (frame.0.each_ref().map(Plane::all), expected.0.each_ref().map(Plane::all));
-        let changed = |cell: usize| distance[cell] > 12 && seen[0][cell] < plate[0][cell];
+        let changed = |cell: usize| distance[cell] > VOTING_DISTANCE && seen[0][cell] < plate[0][cell];
         let runs = distance
-            .chunks_exact(32)
+            .chunks_exact(RUN)
             .enumerate()
-            .filter(|(_, run)| run.iter().fold(0, |most, &own| own.max(most)) > 12);
+            .filter(|(_, run)| run.iter().fold(0, |most, &own| own.max(most)) > VOTING_DISTANCE);
         for cell in runs
-            .flat_map(|(run, _)| 32 * run..32 * run + 32)
+            .flat_map(|(run, _)| RUN * run..RUN * (run + 1))
             .filter(|cell| (stride..distance.len() - stride).contains(cell))
         {
             if ![cell, cell - 1, cell + 1, cell - stride, cell + stride].into_iter().all(changed) {
@@ -98,16 +130,20 @@ impl Shadows {
                 |luma: &[f32]| Vec2::new(luma[cell + 1] - luma[cell - 1], luma[cell + stride] - luma[cell - stride]);
             let wanted = slope(plate[0]) * shade.ratio;
             if wanted.length() > VOTING_SLOPE {
-                let kept = slope(seen[0]).distance(wanted) < 0.8 * wanted.length();
+                let kept = slope(seen[0]).distance(wanted) < SLOPE_SLACK * wanted.length();
                 self.votes[shade.index() as usize] += Vec2::new(f32::from(kept), 1.0);
             }
         }
+        self.judge(step);
+    }
+
+    /// Fades the votes by `step` seconds, and turns them into verdicts.
+    fn judge(&mut self, step: f32) {
         for (shade, (votes, verdict)) in self.votes.iter_mut().zip(&mut *self.verdicts).enumerate() {
-            *votes = if votes.y < 0.01 { Vec2::ZERO } else { *votes * (1.0 - min(step / MEMORY, 1.0)) };
-            let trust = votes.y / (votes.y + 40.0);
-            let likeness = clamp((votes.x / max(votes.y, 0.01) - 0.15) * 6.0, 0.0, 1.0);
-            // A faint shadow loses its texture to compression, so votes do not count against it.
-            let against = if shade / (HUES * HUES) < DEPTHS * 3 / 4 { 0.6 } else { 0.0 };
+            *votes = if votes.y < FEWEST_VOTES { Vec2::ZERO } else { *votes * (1.0 - min(step / MEMORY, 1.0)) };
+            let trust = votes.y / (votes.y + HALF_TRUST);
+            let likeness = clamp((votes.x / max(votes.y, FEWEST_VOTES) - CHANCE) * VOTE_SLOPE, 0.0, 1.0);
+            let against = if shade / (HUES * HUES) < FAINT_FROM { MOST_AGAINST } else { 0.0 };
             *verdict = [trust * likeness, 1.0 - trust * max(likeness, against)];
         }
     }

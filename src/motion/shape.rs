@@ -1,26 +1,46 @@
 //! From evidence to whole objects: smoothing within the picture's edges, then closing, and blob by blob.
+//!
+//! The smoothing is an edge-avoiding à-trous wavelet, and its result is called belief. It departs from the usual
+//! one in being separable, with three taps, and in taking its edges from the residual. Closing and filling differ from
+//! plain morphology in that they spare what plainly shows the street.
 
 use super::background::Background;
 use super::blobs::{self, Blobs};
 use super::grid;
 use crate::picture::simd::simd;
 use crate::picture::{Plane, Size};
+use std::ops::Range;
 
-/// The change of the residual, in steps, across which smoothing is halved.
+/// The change of the residual, in steps, across which smoothing is halved: more than noise, less than an outline.
 const EDGE: f32 = 20.0;
-/// What a cell gains by having been an object in the last frame.
+/// Levels of the wavelet. Two reach three cells, which is about a limb.
+const LEVELS: usize = 2;
+/// The belief that a cell gains by having been an object in the last frame, against flicker.
 const PERSISTENCE: f32 = 0.15;
-/// A blob needs this much belief in all, and this much more for each cell.
+/// The belief that a blob needs in all, which drops specks.
 const LEAST_BLOB: f32 = 12.0;
+/// The belief that it needs beyond that for each cell, which drops wide, faint patches.
 const LEAST_MEAN: f32 = 0.22;
-/// The belief that is enough in a narrow gap, in a body and in a hole. The bare street has about -1.
+/// The belief that is enough in a narrow gap. The bare street has about -1.
 const IN_GAP: f32 = -0.45;
+/// The mean evidence that is enough between a head and legs, where an object is likelier.
 const IN_BODY: f32 = -0.65;
+/// The mean belief that is enough in a hole, where it is likeliest.
 const IN_HOLE: f32 = -0.8;
-/// Cells in a hole that is filled whatever it shows.
+/// Cells in a hole that is filled whatever it shows, since a speck of pipe on a person is worse.
 const SMALL_HOLE: usize = 20;
-/// Half the width and the height of a body, in cells.
-const BODY: (usize, usize) = (6, 36);
+/// Cells to either side within which a limb may stand beside a gap.
+const BODY_HALF_WIDTH: usize = 6;
+/// Cells in the tallest gap that may be a body.
+const BODY_HEIGHT: usize = 36;
+/// The summed evidence below `IN_BODY` at which a gap plainly is street, and the search ends.
+const BODY_GIVEN_UP: f32 = -1.5;
+/// Cells in the tallest gap that is left to `close`.
+const LEAST_GAP: usize = 3;
+/// More than one in this many of a body's rows must have no limb beside them.
+const ALONE_ONE_IN: usize = 5;
+/// Cells to either side by which a body may be wider than its head.
+const SHOULDER: usize = 4;
 
 pub(super) struct Shaper {
     /// How alike each cell is to the next across, and to the next down.
@@ -53,6 +73,47 @@ fn spread(values: &[f32], links: &[f32], offset: usize, out: &mut [f32]) {
     }
 }
 
+/// Links each cell to the one `offset` after it: by 1 where their residuals agree, and by less across an edge.
+#[inline(always)]
+fn likeness([y, u, v]: &[Plane<u8>; 3], offset: usize, links: &mut [f32]) {
+    let (y, u, v) = (y.all(), u.all(), v.all());
+    let count = y.len() - offset;
+    let own = [&y[..count], &u[..count], &v[..count]];
+    let next = [&y[offset..][..count], &u[offset..][..count], &v[offset..][..count]];
+    let links = &mut links[..count];
+    for cell in 0..count {
+        let apart = |plane: usize| own[plane][cell].abs_diff(next[plane][cell]);
+        let edge = f32::from(apart(0).saturating_add(apart(1)).saturating_add(apart(2))) * (1.0 / EDGE);
+        links[cell] = 1.0 / (1.0 + edge * edge);
+    }
+}
+
+/// Makes links over twice `offset`, each the product of the two that it spans.
+#[inline(always)]
+fn lengthen(links: &[f32], offset: usize, longer: &mut [f32]) {
+    let joined = links.len().saturating_sub(offset);
+    let pairs = links.iter().zip(&links[links.len() - joined..]);
+    for (longer, (first, second)) in longer.iter_mut().zip(pairs) {
+        *longer = first * second;
+    }
+    longer[joined..].fill(0.0);
+}
+
+/// The rows of the gap above an object's cell, if it looks like a body under a head. Else no rows.
+fn body_above(mask: &Plane<u8>, evidence: &Plane<f32>, x: usize, y: usize) -> Range<usize> {
+    let (mut sum, mut top) = (0.0, y);
+    while top > y.saturating_sub(BODY_HEIGHT) && mask.at(x, top - 1) == 0 && sum > BODY_GIVEN_UP {
+        top -= 1;
+        sum += evidence.at(x, top).min(0.0) - IN_BODY;
+    }
+    let has_head = y - top > LEAST_GAP && top > 0 && mask.at(x, top - 1) != 0;
+    // The shade between a hand and a foot has a leg beside it all the way.
+    let beside = x.saturating_sub(BODY_HALF_WIDTH)..(x + BODY_HALF_WIDTH).min(mask.size().width);
+    let alone = |y: &usize| mask.row(*y)[beside.clone()].iter().all(|&cell| cell == 0);
+    let is_body = has_head && sum > 0.0 && ALONE_ONE_IN * (top..y).filter(alone).count() > y - top;
+    if is_body { top..y } else { y..y }
+}
+
 impl Shaper {
     pub fn new(size: Size) -> Self {
         let (floats, bytes) = (|| Plane::new(size), || Plane::new(size));
@@ -83,16 +144,8 @@ impl Shaper {
     fn link(&mut self, residual: &[Plane<u8>; 3]) {
         let (size, stride) = (self.mask.size(), self.mask.stride());
         simd! {
-            let [y, u, v] = residual.each_ref().map(Plane::all);
             for (links, offset) in self.links.iter_mut().zip([1, stride]) {
-                let count = y.len() - offset;
-                let (out, next) = (&mut links.all_mut()[..count], [&y[offset..][..count], &u[offset..][..count], &v[offset..][..count]]);
-                let own = [&y[..count], &u[..count], &v[..count]];
-                for cell in 0..count {
-                    let apart = |plane: usize| own[plane][cell].abs_diff(next[plane][cell]);
-                    let edge = f32::from(apart(0).saturating_add(apart(1)).saturating_add(apart(2))) * (1.0 / EDGE);
-                    out[cell] = 1.0 / (1.0 + edge * edge);
-                }
+                likeness(residual, offset, links.all_mut());
             }
         }
         self.links[0].all_mut().chunks_exact_mut(stride).for_each(|row| row[size.width - 1..].fill(0.0));
@@ -103,15 +156,12 @@ impl Shaper {
     fn smooth(&mut self) {
         let stride = self.mask.stride();
         simd! {
-            for level in 0..2 {
+            for level in 0..LEVELS {
                 for (links, offset) in self.links.iter_mut().zip([1 << level, stride << level]) {
                     spread(self.belief.all(), links.all(), offset, self.spare.all_mut());
                     std::mem::swap(&mut self.belief, &mut self.spare);
-                    if level == 0 {
-                        let (own, longer) = (links.all(), self.spare.all_mut());
-                        let joined = own.len().saturating_sub(offset);
-                        longer.iter_mut().zip(own).zip(&own[own.len() - joined..]).for_each(|((longer, a), b)| *longer = a * b);
-                        longer[joined..].fill(0.0);
+                    if level + 1 < LEVELS {
+                        lengthen(links.all(), offset, self.spare.all_mut());
                         std::mem::swap(links, &mut self.spare);
                     }
                 }
@@ -119,16 +169,20 @@ impl Shaper {
         }
     }
 
+    /// Turns the evidence of the frame last weighed into the mask.
     pub fn shape(&mut self, background: &Background) {
         simd! {
-            for ((belief, evidence), &before) in self.belief.all_mut().iter_mut().zip(background.evidence().all()).zip(self.mask.all()) {
+            let inputs = background.evidence().all().iter().zip(self.mask.all());
+            for (belief, (evidence, &before)) in self.belief.all_mut().iter_mut().zip(inputs) {
                 *belief = evidence + if before != 0 { PERSISTENCE } else { 0.0 };
             }
         }
         self.link(background.residual());
         self.smooth();
         simd! {
-            self.mask.all_mut().iter_mut().zip(self.belief.all()).for_each(|(cell, &belief)| *cell = if belief > 0.0 { 255 } else { 0 });
+            for (cell, &belief) in self.mask.all_mut().iter_mut().zip(self.belief.all()) {
+                *cell = if belief > 0.0 { 255 } else { 0 };
+            }
         }
         for blob in self.blobs.find(&self.mask, 255) {
             if blobs::sum(blob, &self.belief) < LEAST_BLOB + LEAST_MEAN * blobs::area(blob) as f32 {
@@ -145,35 +199,23 @@ impl Shaper {
     /// People stand upright, so what lies between a head and legs is a body, unless it plainly shows the street.
     fn bridge(&mut self, evidence: &Plane<f32>) {
         let (Size { width, height }, mask) = (self.mask.size(), &self.mask);
-        let gap_above = |x: usize, y: usize| {
-            let (mut sum, mut top) = (0.0, y);
-            while top > y.saturating_sub(BODY.1) && mask.at(x, top - 1) == 0 && sum > -1.5 {
-                top -= 1;
-                sum += evidence.at(x, top).min(0.0) - IN_BODY;
-            }
-            // The shade between a hand and a foot has a leg beside it all the way.
-            let alone = |y: &usize| {
-                mask.row(*y)[x.saturating_sub(BODY.0)..(x + BODY.0).min(width)].iter().all(|&cell| cell == 0)
-            };
-            let closed = y - top > 3 && top > 0 && mask.at(x, top - 1) != 0;
-            (if closed && sum > 0.0 && 5 * (top..y).filter(alone).count() > y - top { top } else { y }..y)
-                .map(move |y| (x, y))
-        };
         let mut bridged: Vec<(usize, usize)> = Vec::new();
         for y in 1..height {
             let (row, above) = (mask.row(y), mask.row(y - 1));
             let mut x = blobs::skip(row, 0, 0);
             while x < width {
                 let end = blobs::skip(row, x, 255);
-                bridged.extend((x..end).filter(|&x| above[x] == 0).flat_map(|x| gap_above(x, y)));
+                for x in (x..end).filter(|&x| above[x] == 0) {
+                    bridged.extend(body_above(mask, evidence, x, y).map(|y| (x, y)));
+                }
                 x = blobs::skip(row, end, 0);
             }
         }
         // A body is wider than its head.
         for (x, y) in bridged {
             let weak = |x: &usize| evidence.at(*x, y) > IN_HOLE;
-            let (left, right) =
-                ((0..x).rev().take(4).take_while(weak).count(), (x + 1..width).take(4).take_while(weak).count());
+            let left = (0..x).rev().take(SHOULDER).take_while(weak).count();
+            let right = (x + 1..width).take(SHOULDER).take_while(weak).count();
             self.mask.row_mut(y)[x - left..=x + right].fill(255);
         }
     }
@@ -185,12 +227,14 @@ impl Shaper {
         grid::erode(&self.near, &mut self.scratch);
         grid::erode(&self.scratch, &mut self.near);
         simd! {
-            for ((cell, closed), &belief) in self.mask.all_mut().iter_mut().zip(self.near.all()).zip(self.belief.all()) {
+            let inputs = self.near.all().iter().zip(self.belief.all());
+            for (cell, (closed, &belief)) in self.mask.all_mut().iter_mut().zip(inputs) {
                 *cell |= closed & if belief > IN_GAP { 255 } else { 0 };
             }
         }
     }
 
+    /// Fills what an object encloses, if it is small or does not plainly show the street.
     fn fill_holes(&mut self) {
         let size = self.mask.size();
         for hole in self.blobs.find(&self.mask, 0) {
