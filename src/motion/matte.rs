@@ -5,7 +5,7 @@
 //! This is difference matting, except that the mask takes over where an object looks like the street.
 
 use super::grid::{self, NEUTRAL};
-use crate::picture::simd::{byte, clamp, max, min, simd};
+use crate::picture::simd::{abs_diff, byte, clamp, max, min, simd};
 use crate::picture::{Frame, Plane, Rect, Size};
 use crossbeam_channel::{Receiver, Sender};
 use glam::Vec2;
@@ -165,8 +165,8 @@ fn binomial(before: u8, own: u8, after: u8) -> u8 {
 fn contrast([y, u, v]: &[Plane<u8>; 3], mask: &[u8], out: &mut [u8]) {
     let residuals = y.all().iter().zip(u.all()).zip(v.all());
     for ((out, mask), ((y, u), v)) in out.iter_mut().zip(mask).zip(residuals) {
-        let colour = u.abs_diff(NEUTRAL) / 2 + v.abs_diff(NEUTRAL) / 2;
-        *out = mask & y.abs_diff(NEUTRAL).saturating_add(colour);
+        let colour = abs_diff(*u, NEUTRAL) / 2 + abs_diff(*v, NEUTRAL) / 2;
+        *out = mask & abs_diff(*y, NEUTRAL).saturating_add(colour);
     }
 }
 

@@ -5,7 +5,7 @@
 //! a verdict. Samples do not spread to neighbours: `lingering` removes ghosts.
 
 use super::grid::NEUTRAL;
-use crate::picture::simd::simd;
+use crate::picture::simd::{abs_diff, simd};
 use crate::picture::{Plane, RUN};
 
 /// Samples per cell: enough for the few looks of water or leaves. Every frame pays for each.
@@ -69,8 +69,8 @@ fn second_nearest([y, u, v]: Sample, samples: &[Sample; SAMPLES]) -> [u8; RUN] {
         // Without this the compiler vectorises across the samples and not across the cells.
         let [sample_y, sample_u, sample_v] = std::hint::black_box(sample);
         for lane in 0..RUN {
-            let colour = u[lane].abs_diff(sample_u[lane]).saturating_add(v[lane].abs_diff(sample_v[lane]));
-            let distance = y[lane].abs_diff(sample_y[lane]).saturating_add(colour);
+            let colour = abs_diff(u[lane], sample_u[lane]).saturating_add(abs_diff(v[lane], sample_v[lane]));
+            let distance = abs_diff(y[lane], sample_y[lane]).saturating_add(colour);
             second[lane] = second[lane].min(distance.max(nearest[lane]));
             nearest[lane] = nearest[lane].min(distance);
         }

@@ -7,7 +7,7 @@
 use super::background::Background;
 use super::blobs::{self, Blobs};
 use super::grid;
-use crate::picture::simd::simd;
+use crate::picture::simd::{abs_diff, simd};
 use crate::picture::{Plane, Size};
 use std::ops::Range;
 
@@ -73,6 +73,14 @@ fn spread(values: &[f32], links: &[f32], offset: usize, out: &mut [f32]) {
     }
 }
 
+/// The first belief: the evidence, and a little more where the last frame's mask had an object.
+#[inline(always)]
+fn persist(evidence: &[f32], last_mask: &[u8], belief: &mut [f32]) {
+    for ((belief, evidence), &before) in belief.iter_mut().zip(evidence).zip(last_mask) {
+        *belief = evidence + if before != 0 { PERSISTENCE } else { 0.0 };
+    }
+}
+
 /// Links each cell to the one `offset` after it: by 1 where their residuals agree, and by less across an edge.
 #[inline(always)]
 fn likeness([y, u, v]: &[Plane<u8>; 3], offset: usize, links: &mut [f32]) {
@@ -82,7 +90,7 @@ fn likeness([y, u, v]: &[Plane<u8>; 3], offset: usize, links: &mut [f32]) {
     let next = [&y[offset..][..count], &u[offset..][..count], &v[offset..][..count]];
     let links = &mut links[..count];
     for cell in 0..count {
-        let apart = |plane: usize| own[plane][cell].abs_diff(next[plane][cell]);
+        let apart = |plane: usize| abs_diff(own[plane][cell], next[plane][cell]);
         let edge = f32::from(apart(0).saturating_add(apart(1)).saturating_add(apart(2))) * (1.0 / EDGE);
         links[cell] = 1.0 / (1.0 + edge * edge);
     }
@@ -172,10 +180,7 @@ impl Shaper {
     /// Turns the evidence of the frame last weighed into the mask.
     pub fn shape(&mut self, background: &Background) {
         simd! {
-            let inputs = background.evidence().all().iter().zip(self.mask.all());
-            for (belief, (evidence, &before)) in self.belief.all_mut().iter_mut().zip(inputs) {
-                *belief = evidence + if before != 0 { PERSISTENCE } else { 0.0 };
-            }
+            persist(background.evidence().all(), self.mask.all(), self.belief.all_mut());
         }
         self.link(background.residual());
         self.smooth();

@@ -62,3 +62,9 @@ pub(crate) fn round(value: f32) -> i32 {
 pub(crate) fn byte(value: f32) -> u8 {
     round(clamp(value, 0.0, 255.0)) as u8
 }
+
+/// `u8::abs_diff`, kept in bytes. That one widens to 32 bits, which takes four times the registers.
+#[inline(always)]
+pub(crate) fn abs_diff(a: u8, b: u8) -> u8 {
+    a.saturating_sub(b) | b.saturating_sub(a)
+}
