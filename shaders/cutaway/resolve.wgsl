@@ -1,16 +1,24 @@
 // Turns supersampled colour and shape into the layers: focus regions, lines from depth and normals, and the
 // mean over each pixel. The cut's own silhouette is never a line (Chen 2012, Figure 3.5).
-// in0, in1: colour and shape of what is seen outright. in2, in3: the same of the ghosts.
 
-struct Params {
+struct ResolveParams {
     // The pixel of the layers at which the samples start.
     origin: vec2f,
+    // Along each side of a pixel.
     samples: f32,
     // The width of a line, in samples.
     line: f32,
     toon: f32,
+    // 1 for sections, which have no opening to look through.
     all_open: f32,
 }
+@group(0) @binding(8) var<storage, read> params: ResolveParams;
+
+// What is seen outright.
+@group(0) @binding(0) var solid_colors: texture_2d<f32>;
+@group(0) @binding(1) var solid_shapes: texture_2d<f32>;
+@group(0) @binding(2) var ghost_colors: texture_2d<f32>;
+@group(0) @binding(3) var ghost_shapes: texture_2d<f32>;
 
 struct Layers {
     @location(0) shading: vec4f,
@@ -50,31 +58,34 @@ fn resolve(pixel: Pixel) -> Layers {
     var focus = vec4f(0.0);
     for (var index = 0; index < count * count; index++) {
         let at = first + vec2f(f32(index % count), f32(index / count));
-        let solid = texel(in1, at);
-        let ghost = texel(in3, at);
+        let solid = texel(solid_shapes, at);
+        let ghost = texel(ghost_shapes, at);
         if solid.z == 0.0 && ghost.z == 0.0 {
             continue;
         }
-        let ghost_color = texel(in2, at);
-        let hidden = ghost.z > 0.0 && (solid.z == 0.0 || (solid.z < 0.0 && remoteness(ghost) > remoteness(solid) + 0.02));
+        let ghost_color = texel(ghost_colors, at);
+        let behind_cut = solid.z < 0.0 && remoteness(ghost) > remoteness(solid) + 0.02;
+        let hidden = ghost.z > 0.0 && (solid.z == 0.0 || behind_cut);
         var line = 0.0;
         var rim = false;
         for (var axis = 0; axis < 2; axis++) {
             let reach = select(vec2f(params.line, 0.0), vec2f(0.0, params.line), axis == 1);
             if solid.z != 0.0 {
-                let a = texel(in1, at + reach);
-                let b = texel(in1, at - reach);
+                let a = texel(solid_shapes, at + reach);
+                let b = texel(solid_shapes, at - reach);
                 // Against the street there is no cut to draw on, so the line goes inside the object.
-                let edge = outlined(solid, a, b) || outlined(solid, b, a) || (solid.z > 0.0 && a.z * b.z == 0.0 && params.all_open > 0.0);
-                line = max(line, max(f32(edge), params.toon * select(0.55, 1.0, solid.z > 0.0) * f32(creased(solid, a))));
+                let on_street = solid.z > 0.0 && a.z * b.z == 0.0 && params.all_open > 0.0;
+                let edge = outlined(solid, a, b) || outlined(solid, b, a) || on_street;
+                let crease = params.toon * select(0.55, 1.0, solid.z > 0.0) * f32(creased(solid, a));
+                line = max(line, max(f32(edge), crease));
             }
             if hidden {
-                rim = rim || texel(in3, at + reach).z * texel(in3, at - reach).z == 0.0;
+                rim = rim || texel(ghost_shapes, at + reach).z * texel(ghost_shapes, at - reach).z == 0.0;
             }
         }
         let dotted = f32(rim) * ghost_color.a;
         if solid.z != 0.0 {
-            let own = texel(in0, at);
+            let own = texel(solid_colors, at);
             color += mix(own.rgb, ghost_color.rgb, 0.16 * f32(hidden));
             ink += max(line * mix(0.6, 0.92, params.toon), 0.85 * dotted);
             focus += vec4f(1.0, 0.0, max(own.a, line), f32(solid.z > 0.0));

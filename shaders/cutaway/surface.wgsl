@@ -1,7 +1,6 @@
 // Shades the cut and the objects, photorealistic or X-toon (Chen 2012, 3.5).
-// in0: the sun's shadow map. in1: the same from straight above. in2: the opening. in3: a model's texture.
 
-struct Params {
+struct SurfaceParams {
     sun_space: mat4x4f,
     sky_space: mat4x4f,
     // The block being drawn, in pixels: left, top, width, height.
@@ -17,22 +16,27 @@ struct Params {
     // 1 for sections, which have no opening to look through.
     all_open: f32,
 }
+@group(0) @binding(8) var<storage, read> params: SurfaceParams;
 
-struct Corner {
-    // Pixel, distance along the camera's axis, depth below ground.
-    @location(0) screen: vec4f,
-    // Relative to the camera. The w of this and of `normal` are the texture coordinates.
-    @location(1) position: vec4f,
-    @location(2) normal: vec4f,
-    @location(3) color: vec4f,
-}
+// The sun's shadow map.
+@group(0) @binding(0) var sun_map: texture_2d<f32>;
+// The same from straight above.
+@group(0) @binding(1) var sky_map: texture_2d<f32>;
+@group(0) @binding(2) var opening: texture_2d<f32>;
+@group(0) @binding(3) var model_texture: texture_2d<f32>;
 
 struct Surface {
     @builtin(position) at: vec4f,
+    // Pixel, distance along the camera's axis, depth below ground.
     @location(0) screen: vec4f,
-    @location(1) position: vec4f,
-    @location(2) normal: vec4f,
-    @location(3) color: vec4f,
+    // Relative to the camera. This and the rest are the fields of `Vertex`.
+    @location(1) position: vec3f,
+    @location(2) normal: vec3f,
+    @location(3) color: vec3f,
+    @location(4) uv: vec2f,
+    @location(5) cut_depth: f32,
+    @location(6) along: f32,
+    @location(7) assumed: f32,
 }
 
 struct Sample {
@@ -48,32 +52,17 @@ const NEAR = 0.05;
 fn from_camera(corner: Corner) -> Surface {
     let xy = (corner.screen.xy - params.window.xy) / params.window.zw * vec2f(2.0, -2.0) + vec2f(-1.0, 1.0);
     let clip = vec4f(xy * corner.screen.z, 0.99 * NEAR, corner.screen.z);
-    return Surface(clip, corner.screen, corner.position, corner.normal, corner.color);
-}
-
-@vertex
-fn from_light(corner: Corner) -> Surface {
-    let clip = params.sun_space * vec4f(corner.position.xyz, 1.0);
-    return Surface(clip, vec4f(clip.z), corner.position, corner.normal, corner.color);
-}
-
-// A number in two half floats, for precision.
-fn split(value: f32) -> vec2f {
-    return vec2f(floor(value), fract(value));
-}
-
-@fragment
-fn object_height(surface: Surface) -> @location(0) vec4f {
-    return vec4f(split(surface.screen.x * 1024.0), 0.0, 0.0);
-}
-
-// Light reaches the hole through its opening, so only the walls that face away from it cast shadows.
-@fragment
-fn wall_height(surface: Surface) -> @location(0) vec4f {
-    if dot(surface.normal.xyz, params.sun) > 0.0 || params.all_open > 0.0 {
-        discard;
-    }
-    return vec4f(split(surface.screen.x * 1024.0), 0.0, 0.0);
+    return Surface(
+        clip,
+        corner.screen,
+        corner.position_and_cut_depth.xyz,
+        corner.normal_and_along.xyz,
+        corner.color_and_assumed.rgb,
+        corner.uv,
+        corner.position_and_cut_depth.w,
+        corner.normal_and_along.w,
+        corner.color_and_assumed.w,
+    );
 }
 
 @fragment
@@ -84,7 +73,7 @@ fn open(surface: Surface) -> @location(0) vec4f {
 // The share of a disc of `radius` metres round a point that the light reaches.
 fn reached(map: texture_2d<f32>, space: mat4x4f, surface: Surface, normal: vec3f, radius: f32, lift: f32) -> f32 {
     let side = normalize(cross(normal, vec3f(0.13, 0.21, 0.97)));
-    let center = space * vec4f(surface.position.xyz + normal * lift, 1.0);
+    let center = space * vec4f(surface.position + normal * lift, 1.0);
     let across = space * vec4f(side * radius, 0.0);
     let along = space * vec4f(cross(normal, side) * radius, 0.0);
     // Neighbouring samples turn the spiral differently, and the resolve averages them.
@@ -94,22 +83,22 @@ fn reached(map: texture_2d<f32>, space: mat4x4f, surface: Surface, normal: vec3f
     for (var tap = 0; tap < 6; tap++) {
         let clip = center + (across * arm.x + along * arm.y) * sqrt((f32(tap) + 0.5) / 6.0);
         let top = texel(map, (clip.xy / clip.w * vec2f(0.5, -0.5) + 0.5) * vec2f(textureDimensions(map)));
-        lit += step(top.x + top.y, clip.z * 1024.0);
+        lit += step(top.x + top.y, clip.z * HEIGHT_STEPS);
         arm = mat2x2f(-0.7374, 0.6755, -0.6755, -0.7374) * arm;
     }
     return lit / 6.0;
 }
 
 fn span(surface: Surface) -> f32 {
-    return length(surface.position.xyz) * params.pixel_angle;
+    return length(surface.position) * params.pixel_angle;
 }
 
 fn in_opening(surface: Surface) -> bool {
-    return params.all_open > 0.0 || texel(in2, surface.at.xy).x > 0.5;
+    return params.all_open > 0.0 || texel(opening, surface.at.xy).x > 0.5;
 }
 
 fn finish(surface: Surface, normal: vec3f, light: vec3f, alpha: f32, sign: f32) -> Sample {
-    let view = normalize(surface.position.xyz);
+    let view = normalize(surface.position);
     let side = normalize(cross(view, vec3f(0.0, 1e-4, 1.0)));
     let distance = split(64.0 * (log2(surface.screen.z) + 8.0));
     let shape = vec4f(dot(normal, side), dot(normal, cross(side, view)), sign * distance.x, distance.y);
@@ -121,7 +110,8 @@ fn height_line(depth: f32, rise: f32, normal: vec3f) -> f32 {
     let step = max(params.height_lines, 1e-6);
     let pixels = abs(depth - max(round(depth / step), 1.0) * step) / max(rise, 1e-6);
     // Lines fade where they would crowd, and a floor has none.
-    return (1.0 - smoothstep(0.25, 0.6, pixels)) * smoothstep(3.0, 7.0, step / max(rise, 1e-6)) * (1.0 - smoothstep(0.85, 0.93, normal.z));
+    let apart = smoothstep(3.0, 7.0, step / max(rise, 1e-6));
+    return (1.0 - smoothstep(0.25, 0.6, pixels)) * apart * (1.0 - smoothstep(0.85, 0.93, normal.z));
 }
 
 // X-toon (Barla et al. 2006): tone by the light along one axis, and less contrast with depth along the other.
@@ -133,16 +123,17 @@ fn toon(shade: vec3f, base: vec3f, light: f32, detail: f32) -> vec3f {
 
 @fragment
 fn cut(surface: Surface) -> Sample {
-    let depth = max(surface.position.w, 0.0);
+    let depth = max(surface.cut_depth, 0.0);
     let sample_size = length(vec2f(dpdx(surface.screen.x), dpdy(surface.screen.x)));
     let rise = length(vec2f(dpdx(depth), dpdy(depth))) / max(sample_size, 1e-3) * params.scale;
-    let normal = normalize(surface.normal.xyz);
-    if !in_opening(surface) || dot(normal, surface.position.xyz) > 0.0 {
+    let normal = normalize(surface.normal);
+    if !in_opening(surface) || dot(normal, surface.position) > 0.0 {
         discard;
     }
     let span = span(surface);
     let facing = max(dot(normal, params.sun), 0.0);
-    let sun = facing * reached(in0, params.sun_space, surface, normal, mix(0.025 + span, 0.4 * span, params.toon), 0.01 + 0.5 * span);
+    let penumbra = mix(0.025 + span, 0.4 * span, params.toon);
+    let sun = facing * reached(sun_map, params.sun_space, surface, normal, penumbra, 0.01 + 0.5 * span);
     let line = height_line(depth, rise, normal);
     var light: vec3f;
     if params.toon > 0.0 {
@@ -153,10 +144,10 @@ fn cut(surface: Surface) -> Sample {
         let base = mix(floor, linear(vec3f(84.0, 86.0, 96.0)), road);
         light = toon(base * vec3f(0.3, 0.3, 0.4), base, sun * 1.5, exp(-0.2 * depth)) * (1.0 - 0.55 * line);
     } else {
-        let clear = reached(in1, params.sky_space, surface, normal, 0.22, 0.03);
+        let clear = reached(sky_map, params.sky_space, surface, normal, 0.22, 0.03);
         let sky = (0.55 + 0.45 * normal.z) * (0.2 + 0.8 * clear) * (0.22 + 0.78 * exp(-0.9 * depth));
         let daylight = vec3f(1.0, 0.95, 0.86) * 1.35 * sun * (0.14 + 0.86 * exp(-0.85 * depth)) * (0.55 + 0.45 * clear);
-        let albedo = mix(soil(surface.position.xyz + params.eye, normal, depth, span), vec3f(0.9, 0.85, 0.72), 0.4 * line);
+        let albedo = mix(soil(surface.position + params.eye, normal, depth, span), vec3f(0.9, 0.85, 0.72), 0.4 * line);
         light = albedo * (daylight + vec3f(0.66, 0.7, 0.8) * sky);
     }
     // The road's own thickness is what makes the edge read as a cut, so the feather spares it.
@@ -166,17 +157,17 @@ fn cut(surface: Surface) -> Sample {
 fn albedo(surface: Surface) -> vec3f {
     if params.textured == 0.0 {
         // What is only assumed is striped.
-        let stripe = smoothstep(0.2, 0.3, abs(fract(surface.position.w / (16.0 * params.scale)) - 0.5));
-        return mix(surface.color.rgb, vec3f(0.8), 0.62 * stripe * saturate(surface.normal.w));
+        let stripe = smoothstep(0.2, 0.3, abs(fract(surface.along / (16.0 * params.scale)) - 0.5));
+        return mix(surface.color, vec3f(0.8), 0.62 * stripe * saturate(surface.assumed));
     }
-    let texel = textureSampleLevel(in3, repeated, vec2f(surface.position.w, surface.normal.w), 0.0);
-    return surface.color.rgb * pow(texel.rgb, vec3f(2.2));
+    let texel = textureSampleLevel(model_texture, repeated, surface.uv, 0.0);
+    return surface.color * pow(texel.rgb, vec3f(2.2));
 }
 
 // Models are drawn two-sided.
 fn facing_normal(surface: Surface) -> vec3f {
-    let normal = normalize(surface.normal.xyz);
-    return select(normal, -normal, dot(normal, normalize(surface.position.xyz)) > 0.35);
+    let normal = normalize(surface.normal);
+    return select(normal, -normal, dot(normal, normalize(surface.position)) > 0.35);
 }
 
 @fragment
@@ -186,9 +177,9 @@ fn object(surface: Surface) -> Sample {
         discard;
     }
     let normal = facing_normal(surface);
-    let view = -normalize(surface.position.xyz);
+    let view = -normalize(surface.position);
     let span = span(surface);
-    let reach = reached(in0, params.sun_space, surface, normal, 0.01 + 0.5 * span, 0.02 + 1.5 * span);
+    let reach = reached(sun_map, params.sun_space, surface, normal, 0.01 + 0.5 * span, 0.02 + 1.5 * span);
     // A pipe's colour says what it carries, so shadow only dims it.
     let sun = max(dot(normal, params.sun), 0.0) * mix(0.45, 1.0, reach);
     let gloss = max(dot(normal, normalize(params.sun + view)), 1e-4);
@@ -197,7 +188,8 @@ fn object(surface: Surface) -> Sample {
     var light: vec3f;
     if params.toon > 0.0 {
         let tone = 0.75 * dot(normal, params.sun) + 0.3 * front;
-        light = mix(toon(base * 0.3, base, tone, exp(-0.2 * max(depth, 0.0))), vec3f(1.0), 0.4 * smoothstep(0.955, 0.965, gloss));
+        let banded = toon(base * 0.3, base, tone, exp(-0.2 * max(depth, 0.0)));
+        light = mix(banded, vec3f(1.0), 0.4 * smoothstep(0.955, 0.965, gloss));
     } else {
         let fill = 0.1 + 0.16 * (0.5 + 0.5 * normal.z) + 0.2 * front * front;
         light = base * (0.72 * sun + fill) + 0.3 * pow(gloss, 40.0) * reach * min(1.0, 8.0 * luma(base));
@@ -211,8 +203,8 @@ fn ghost(surface: Surface) -> Sample {
     let normal = facing_normal(surface);
     let base = albedo(surface);
     let bright = base / max(max(base.r, base.g), max(base.b, 0.3));
-    let own = params.textured == 0.0 && surface.position.w != 0.0;
-    let along = select(surface.screen.x + surface.screen.y, surface.position.w, own);
+    // A model has no length to count along, so its dots follow the screen.
+    let along = select(surface.screen.x + surface.screen.y, surface.along, surface.along != 0.0);
     let dot_on = step(fract(along / (6.0 * params.scale)), 0.55);
     return finish(surface, normal, bright * (0.7 + 0.3 * dot(normal, params.sun)), dot_on, 1.0);
 }

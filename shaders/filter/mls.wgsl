@@ -3,9 +3,16 @@
 // With Gaussian weights, the matrices A and Q of Equations 6 and 10 are moments of the structure tensor, which
 // are separable. Offsets are counted in standard deviations.
 
-struct Params {
+struct MlsParams {
+    // Of the weights, in pixels.
     sigma: f32,
 }
+@group(0) @binding(8) var<storage, read> params: MlsParams;
+
+@group(0) @binding(0) var tensors: texture_2d<f32>;
+// The two results of `across`.
+@group(0) @binding(0) var even_moments: texture_2d<f32>;
+@group(0) @binding(1) var odd_moments: texture_2d<f32>;
 
 struct Moments {
     // The means of (E, F, G, E x²), and of (E x, F x, G x, G x²).
@@ -22,20 +29,19 @@ fn taps() -> f32 {
     return floor(2.5 * params.sigma);
 }
 
-// in0: the tensor.
 @fragment
 fn across(pixel: Pixel) -> Moments {
     var sums = Moments(vec4f(0.0), vec4f(0.0));
     for (var away = -taps(); away <= taps(); away += 1.0) {
         let x = away / params.sigma;
-        let tensor = texel(in0, pixel.at.xy + vec2f(away, 0.0)).xyz * gauss(x, 1.0) / params.sigma;
+        let tensor = texel(tensors, pixel.at.xy + vec2f(away, 0.0)).xyz * gauss(x, 1.0) / params.sigma;
         sums.even += vec4f(tensor, tensor.x * x * x);
         sums.odd += vec4f(tensor, tensor.z * x) * x;
     }
     return sums;
 }
 
-// in0, in1: the moments. Gives the tangent, its curvature, and how well the basis fits.
+// Gives the tangent, its curvature, and how well the basis fits.
 @fragment
 fn solve(pixel: Pixel) -> @location(0) vec4f {
     var tensor = vec3f(0.0);
@@ -45,8 +51,8 @@ fn solve(pixel: Pixel) -> @location(0) vec4f {
     var spread = vec3f(0.0);
     for (var away = -taps(); away <= taps(); away += 1.0) {
         let y = away / params.sigma;
-        let even = texel(in0, pixel.at.xy + vec2f(0.0, away)) * gauss(y, 1.0);
-        let odd = texel(in1, pixel.at.xy + vec2f(0.0, away)) * gauss(y, 1.0);
+        let even = texel(even_moments, pixel.at.xy + vec2f(0.0, away)) * gauss(y, 1.0);
+        let odd = texel(odd_moments, pixel.at.xy + vec2f(0.0, away)) * gauss(y, 1.0);
         tensor += even.xyz;
         first += odd.xy + even.yz * y;
         second += even.w + 2.0 * odd.y * y + even.z * y * y;
@@ -70,5 +76,6 @@ fn solve(pixel: Pixel) -> @location(0) vec4f {
     let l = u.z * scale;
     let here = u.xy - l * centroid;
     let normal = unit(here);
-    return vec4f(-normal.y, normal.x, clamp(UNBIAS * l / params.sigma / max(length(here), 1e-4), -1.0, 1.0), saturate(2.0 * dot(u, a * u) - 1.0));
+    let curvature = clamp(UNBIAS * l / params.sigma / max(length(here), 1e-4), -1.0, 1.0);
+    return vec4f(-normal.y, normal.x, curvature, saturate(2.0 * dot(u, a * u) - 1.0));
 }

@@ -1,23 +1,36 @@
 // One direction of a separable Gaussian, plain or cross bilateral.
-// in0: the values. in1: the guide, for `bilateral`.
 
-struct Params {
+struct GaussianParams {
+    // One pixel across, or one down.
     direction: vec2f,
+    // In pixels.
+    sigma: f32,
+}
+@group(0) @binding(8) var<storage, read> gaussian_params: GaussianParams;
+
+struct BilateralParams {
+    // One pixel across, or one down.
+    direction: vec2f,
+    // In pixels.
     sigma: f32,
     // The standard deviation of the guide's colour differences.
     range: f32,
 }
+@group(0) @binding(8) var<storage, read> bilateral_params: BilateralParams;
+
+@group(0) @binding(0) var values: texture_2d<f32>;
+@group(0) @binding(1) var guide: texture_2d<f32>;
 
 // Each bilinear tap stands for two pixels.
 @fragment
 fn gaussian(pixel: Pixel) -> @location(0) vec4f {
-    var sum = texel(in0, pixel.at.xy);
+    var sum = texel(values, pixel.at.xy);
     var total = 1.0;
-    for (var away = 1.0; away <= 2.5 * params.sigma; away += 2.0) {
-        let far = gauss(away + 1.0, params.sigma);
-        let weight = gauss(away, params.sigma) + far;
-        let step = params.direction * (away + far / weight);
-        sum += weight * (bilinear(in0, pixel.at.xy + step) + bilinear(in0, pixel.at.xy - step));
+    for (var away = 1.0; away <= 2.5 * gaussian_params.sigma; away += 2.0) {
+        let far = gauss(away + 1.0, gaussian_params.sigma);
+        let weight = gauss(away, gaussian_params.sigma) + far;
+        let step = gaussian_params.direction * (away + far / weight);
+        sum += weight * (bilinear(values, pixel.at.xy + step) + bilinear(values, pixel.at.xy - step));
         total += 2.0 * weight;
     }
     return sum / total;
@@ -26,16 +39,18 @@ fn gaussian(pixel: Pixel) -> @location(0) vec4f {
 // A wide kernel is sampled sparsely, with eight taps a side at most.
 @fragment
 fn bilateral(pixel: Pixel) -> @location(0) vec4f {
-    let own = texel(in1, pixel.at.xy).rgb;
-    let stride = ceil(params.sigma / 4.0);
-    let taps = floor(2.0 * params.sigma / stride + 0.5);
+    let own = texel(guide, pixel.at.xy).rgb;
+    let stride = ceil(bilateral_params.sigma / 4.0);
+    let taps = floor(2.0 * bilateral_params.sigma / stride + 0.5);
     var sum = vec4f(0.0);
     var total = 0.0;
     for (var tap = -taps; tap <= taps; tap += 1.0) {
-        let at = pixel.at.xy + params.direction * tap * stride;
-        let apart = texel(in1, at).rgb - own;
-        let weight = exp(-0.5 * (tap * tap * stride * stride / (params.sigma * params.sigma) + dot(apart, apart) / (params.range * params.range)));
-        sum += weight * texel(in0, at);
+        let at = pixel.at.xy + bilateral_params.direction * tap * stride;
+        let apart = texel(guide, at).rgb - own;
+        let in_space = tap * tap * stride * stride / (bilateral_params.sigma * bilateral_params.sigma);
+        let in_color = dot(apart, apart) / (bilateral_params.range * bilateral_params.range);
+        let weight = exp(-0.5 * (in_space + in_color));
+        sum += weight * texel(values, at);
         total += weight;
     }
     return sum / total;

@@ -1,17 +1,16 @@
-// In front of every shader. Each declares its own `Params`; the inputs are named in its comments.
+// In front of every shader. Each declares what its passes read, in group 0:
+//
+//   bindings 0 to 6   textures, named and ordered as the pass's `inputs`
+//   binding 8         a struct with the fields of the pass's `params`, as `var<storage, read>`
+//
+// Passes in one file may give a binding different names and types, since each reads only its own.
+// Parameters are not uniforms: with one, Mesa 22's software driver compiles a looping shader again at every draw,
+// and leaks it.
 
-// Not a uniform: with one, Mesa 22's software driver compiles a looping shader again at every draw, and leaks it.
-@group(0) @binding(0) var<storage, read> params: Params;
-@group(0) @binding(1) var clamped: sampler;
-@group(0) @binding(2) var repeated: sampler;
-@group(0) @binding(3) var in0: texture_2d<f32>;
-@group(0) @binding(4) var in1: texture_2d<f32>;
-@group(0) @binding(5) var in2: texture_2d<f32>;
-@group(0) @binding(6) var in3: texture_2d<f32>;
-@group(0) @binding(7) var in4: texture_2d<f32>;
-@group(0) @binding(8) var in5: texture_2d<f32>;
-@group(0) @binding(9) var in6: texture_2d<f32>;
-@group(0) @binding(10) var in7: texture_2d<f32>;
+// What is taken off the size of kernels. It is zero unless a canvas sets it.
+@group(0) @binding(7) var restraint: texture_2d<f32>;
+@group(0) @binding(9) var clamped: sampler;
+@group(0) @binding(10) var repeated: sampler;
 
 const PI = 3.14159265;
 
@@ -63,7 +62,7 @@ fn noise(at: vec3f) -> vec3f {
     return 2.0 * mix(mix(a, b, t.y), mix(c, d, t.y), t.z) - 1.0;
 }
 
-// How much of its size a kernel keeps at a pixel. in7 holds what is taken off, and is zero unless a canvas sets it.
+// How much of its size a kernel keeps at a pixel.
 fn strength(at: vec2f) -> f32 {
-    return 1.0 - texel(in7, at).x;
+    return 1.0 - texel(restraint, at).x;
 }

@@ -1,15 +1,23 @@
 // Equations 3.2 and 3.3 of Chen 2012, at full size.
-// in0: the shading. in1: the focus. in2: the structure. in3: the street's filters. in4: the occluders.
 
-struct Params {
+struct ComposeParams {
     to_yuv: mat3x4f,
     edge_color: vec3f,
+    // The opacity of the street's lines.
     edges: f32,
     beta: f32,
     gamma: f32,
     // Full-size pixels to a working pixel.
     factor: f32,
 }
+@group(0) @binding(8) var<storage, read> params: ComposeParams;
+
+@group(0) @binding(0) var shading_layer: texture_2d<f32>;
+@group(0) @binding(1) var focus_layer: texture_2d<f32>;
+// The results of structure.wgsl and detail.wgsl, at the working size.
+@group(0) @binding(2) var street_structure: texture_2d<f32>;
+@group(0) @binding(3) var street_detail: texture_2d<f32>;
+@group(0) @binding(4) var occluders: texture_2d<f32>;
 
 // At 1 the exponent would do nothing, and the street's structure would be lost.
 const CAP = 0.95;
@@ -21,8 +29,8 @@ struct Masks {
 }
 
 fn masks_at(at: vec2f) -> Masks {
-    let focus = texel(in1, at);
-    let structure = bilinear(in2, at / params.factor);
+    let focus = texel(focus_layer, at);
+    let structure = bilinear(street_structure, at / params.factor);
     let main = mix(structure.z * focus.x, focus.x, saturate(focus.z / max(focus.x, 1e-3)));
     let base = CAP * main + params.gamma * focus.y;
     // The street's structure thins a pipe less than it does the soil, so that a pipe can always be followed.
@@ -43,11 +51,12 @@ fn masks(pixel: Pixel) -> @location(0) vec4f {
 @fragment
 fn overlay(pixel: Pixel) -> @location(0) vec4i {
     let masks = masks_at(pixel.at.xy);
-    let shading = texel(in0, pixel.at.xy);
+    let shading = texel(shading_layer, pixel.at.xy);
     let e = masks.alpha_edge * (1.0 - masks.image_edge);
     let gain = (1.0 - e) * (1.0 - masks.alpha_color);
-    let filters = bilinear(in3, pixel.at.xy / params.factor).rgb * masks.alpha_edge;
-    let offset = e * params.edge_color + (1.0 - e) * masks.alpha_color * masks.alpha_color * shading.rgb * (1.0 - shading.a) + gain * filters;
-    let open = 1.0 - texel(in4, pixel.at.xy).x;
+    let filters = bilinear(street_detail, pixel.at.xy / params.factor).rgb * masks.alpha_edge;
+    let cutaway = (1.0 - e) * masks.alpha_color * masks.alpha_color * shading.rgb * (1.0 - shading.a);
+    let offset = e * params.edge_color + cutaway + gain * filters;
+    let open = 1.0 - texel(occluders, pixel.at.xy).x;
     return vec4i(round(open * vec4f(64.0 * (vec4f(offset, 1.0 - gain) * params.to_yuv), 32767.0 * (1.0 - gain))));
 }

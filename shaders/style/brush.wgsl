@@ -1,29 +1,40 @@
 // Line profiles drawn with implicit brushes (Chen 2012, 6.3). The feature is the luminance edge.
 
-struct Params {
-    // The spacing of a profile's samples, the brush's radius, the least contrast, and how much colour is washed in.
+struct BrushParams {
+    // Between a profile's samples, in pixels.
     spacing: f32,
+    // The brush's, in pixels.
     radius: f32,
+    // The least contrast that is drawn.
     threshold: f32,
+    // How much colour is washed in.
     wash: f32,
 }
+@group(0) @binding(8) var<storage, read> params: BrushParams;
 
-// in0: the smoothed picture. The height of a step of contrast c is about c.
+// The picture, smoothed.
+@group(0) @binding(0) var smoothed: texture_2d<f32>;
+@group(0) @binding(0) var heights: texture_2d<f32>;
+@group(0) @binding(1) var flow: texture_2d<f32>;
+@group(0) @binding(2) var profiles: texture_2d<f32>;
+
+// The height of a step of contrast c is about c.
 @fragment
 fn height(pixel: Pixel) -> @location(0) vec4f {
-    let slope = gradient(in0, pixel.at.xy);
+    let slope = gradient(smoothed, pixel.at.xy);
     return vec4f(sqrt((dot(slope.x.rgb, slope.x.rgb) + dot(slope.y.rgb, slope.y.rgb)) / 3.0) * 5.5 * params.spacing);
 }
 
-// in0: the height. in1: the flow. Fits a cubic across the flow, and gives the distance to its peak and the peak's height.
+// Fits a cubic across the flow, and gives the distance to its peak and the peak's height.
 @fragment
 fn profile(pixel: Pixel) -> @location(0) vec4f {
-    let normal = normal_at(in1, pixel.at.xy);
+    let normal = normal_at(flow, pixel.at.xy);
     // The profile shrinks where the flow has a singularity.
-    let spacing = params.spacing * mix(0.5, 1.0, texel(in1, pixel.at.xy).w);
+    let spacing = params.spacing * mix(0.5, 1.0, texel(flow, pixel.at.xy).w);
     var sums = vec4f(0.0);
     for (var t = -4.0; t <= 4.0; t += 1.0) {
-        sums += bilinear(in0, pixel.at.xy + normal * t * spacing).x * vec4f(1.0, t, t * t - 20.0 / 3.0, t * t * t - 11.8 * t);
+        let polynomials = vec4f(1.0, t, t * t - 20.0 / 3.0, t * t * t - 11.8 * t);
+        sums += bilinear(heights, pixel.at.xy + normal * t * spacing).x * polynomials;
     }
     // Those four polynomials are orthogonal on the samples, so least squares is one division.
     let fit = sums / vec4f(9.0, 60.0, 308.0, 1425.6);
@@ -36,10 +47,10 @@ fn profile(pixel: Pixel) -> @location(0) vec4f {
     return select(vec4f(9.0, 0.0, 0.0, 0.0), vec4f(abs(t) * spacing, peak, 0.0, 0.0), root > 0.0 && abs(t) < 3.0);
 }
 
-// in0: the smoothed picture. in1: the flow. in2: the profiles. Stamps a footprint wherever a skeleton is near.
+// Stamps a footprint wherever a skeleton is near.
 @fragment
 fn stamp(pixel: Pixel) -> @location(0) vec4f {
-    let tangent = texel(in1, pixel.at.xy).xy;
+    let tangent = texel(flow, pixel.at.xy).xy;
     let normal = vec2f(tangent.y, -tangent.x);
     let radius = max(params.radius * strength(pixel.at.xy), 0.3);
     let stride = max(radius / 3.0, 0.7);
@@ -47,15 +58,17 @@ fn stamp(pixel: Pixel) -> @location(0) vec4f {
     var ink = 0.0;
     for (var x = -reach; x <= reach + 0.01; x += stride) {
         for (var y = -1.0; y <= 1.0; y += 1.0) {
-            let profile = bilinear(in2, pixel.at.xy + normal * x + tangent * y * 1.5 * radius);
+            let profile = bilinear(profiles, pixel.at.xy + normal * x + tangent * y * 1.5 * radius);
             // A stronger edge presses harder, which widens the stroke.
             let pressure = smoothstep(params.threshold, 4.0 * params.threshold, profile.y);
             let footprint = 1.0 - smoothstep(-0.6, 0.6, abs(x) - radius * (0.1 + 0.9 * pressure));
-            ink += footprint * gauss(profile.x, 0.6 * stride + 0.2) * smoothstep(params.threshold, 1.6 * params.threshold, profile.y);
+            let strong = smoothstep(params.threshold, 1.6 * params.threshold, profile.y);
+            ink += footprint * gauss(profile.x, 0.6 * stride + 0.2) * strong;
         }
     }
     let tooth = noise(vec3f(pixel.at.xy / (1.6 * params.spacing), 0.5)).x;
-    let paper = vec3f(0.98, 0.965, 0.93) * mix(vec3f(1.0), sqrt(max(texel(in0, pixel.at.xy).rgb, vec3f(0.0))), params.wash);
+    let tint = sqrt(max(texel(smoothed, pixel.at.xy).rgb, vec3f(0.0)));
+    let paper = vec3f(0.98, 0.965, 0.93) * mix(vec3f(1.0), tint, params.wash);
     let rgb = mix(vec3f(0.09, 0.08, 0.1), paper, exp(-ink * (0.85 + 0.45 * tooth)));
     return vec4f(rgb, luma(rgb));
 }

@@ -1,35 +1,50 @@
-// Coherence-enhancing filtering (Kyprianidis and Kang 2011). in0: the picture. in1: the flow.
+// Coherence-enhancing filtering (Kyprianidis and Kang 2011).
 
-struct Params {
+struct SmoothParams {
+    // In pixels.
     sigma: f32,
-    // For `smooth_along`, 1 if the length follows the anisotropy. For `shock`, the radius.
-    other: f32,
+    // 1 if the length follows the anisotropy.
+    adaptive: f32,
 }
+@group(0) @binding(8) var<storage, read> smooth_params: SmoothParams;
+
+struct ShockParams {
+    // Of the Laplacian of Gaussian, in pixels.
+    sigma: f32,
+    // How far a colour is fetched from, in pixels.
+    radius: f32,
+}
+@group(0) @binding(8) var<storage, read> shock_params: ShockParams;
+
+@group(0) @binding(0) var picture: texture_2d<f32>;
+@group(0) @binding(1) var flow: texture_2d<f32>;
 
 // Section 3.2.1.
 @fragment
 fn smooth_along(pixel: Pixel) -> @location(0) vec4f {
-    let anisotropy = texel(in1, pixel.at.xy).w;
-    let sigma = params.sigma * strength(pixel.at.xy) * mix(1.0, 0.25 * (1.0 + anisotropy) * (1.0 + anisotropy), params.other);
-    return along_flow(in0, in1, pixel.at.xy, sigma, max(params.sigma / 4.0, 1.0));
+    let anisotropy = texel(flow, pixel.at.xy).w;
+    let share = mix(1.0, 0.25 * (1.0 + anisotropy) * (1.0 + anisotropy), smooth_params.adaptive);
+    let sigma = smooth_params.sigma * strength(pixel.at.xy) * share;
+    return along_flow(picture, flow, pixel.at.xy, sigma, max(smooth_params.sigma / 4.0, 1.0));
 }
 
 // Section 3.3.2: the darkest or the lightest pixel across the flow, by the sign of the LoG there.
 @fragment
 fn shock(pixel: Pixel) -> @location(0) vec4f {
-    let normal = normal_at(in1, pixel.at.xy);
-    let own = texel(in0, pixel.at.xy);
+    let normal = normal_at(flow, pixel.at.xy);
+    let own = texel(picture, pixel.at.xy);
     var bend = 0.0;
-    for (var away = 1.0; away <= 3.0 * params.sigma; away += 1.0) {
-        let pair = bilinear(in0, pixel.at.xy + normal * away).a + bilinear(in0, pixel.at.xy - normal * away).a;
-        let t = away / params.sigma;
-        bend += (pair - 2.0 * own.a) * (t * t - 1.0) * gauss(t, 1.0) / (2.5066 * params.sigma);
+    for (var away = 1.0; away <= 3.0 * shock_params.sigma; away += 1.0) {
+        let arm = normal * away;
+        let pair = bilinear(picture, pixel.at.xy + arm).a + bilinear(picture, pixel.at.xy - arm).a;
+        let t = away / shock_params.sigma;
+        bend += (pair - 2.0 * own.a) * (t * t - 1.0) * gauss(t, 1.0) / (2.5066 * shock_params.sigma);
     }
     let toward = -sign(bend) * step(0.004, abs(bend));
-    let reach = round(params.other * strength(pixel.at.xy));
+    let reach = round(shock_params.radius * strength(pixel.at.xy));
     var best = own;
     for (var away = -reach; away <= reach; away += 1.0) {
-        let other = texel(in0, pixel.at.xy + normal * away);
+        let other = texel(picture, pixel.at.xy + normal * away);
         best = select(best, other, (other.a - best.a) * toward > 0.0);
     }
     return best;

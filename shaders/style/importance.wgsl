@@ -1,15 +1,42 @@
 // Importance, and blending styles by it (Chen 2012, chapter 4).
 
-struct Params {
-    // The importance levels below, of and above one style; for `larger`, x scales in1.
-    levels: vec3f,
+struct LargerParams {
+    // The canvas's, in pixels.
+    size: vec2f,
+    // Scales `measured`.
+    gain: f32,
 }
+@group(0) @binding(8) var<storage, read> larger_params: LargerParams;
 
-// Centre against surround in opponent colours (Itti et al. 1998). in0 to in3: the picture, ever more blurred.
+struct LevelParams {
+    // The importance at which the next style is pure.
+    below: f32,
+    // The same for this style.
+    own: f32,
+    // The same for the one before.
+    above: f32,
+}
+@group(0) @binding(8) var<storage, read> level: LevelParams;
+
+// The picture, ever more blurred.
+@group(0) @binding(0) var fine_center: texture_2d<f32>;
+@group(0) @binding(1) var coarse_center: texture_2d<f32>;
+@group(0) @binding(2) var fine_surround: texture_2d<f32>;
+@group(0) @binding(3) var coarse_surround: texture_2d<f32>;
+// The importance that does not depend on the picture.
+@group(0) @binding(0) var fixed: texture_2d<f32>;
+@group(0) @binding(1) var measured: texture_2d<f32>;
+@group(0) @binding(0) var importance: texture_2d<f32>;
+// The sum of weighted colours, and of weights.
+@group(0) @binding(1) var so_far: texture_2d<f32>;
+// One more style.
+@group(0) @binding(2) var painted: texture_2d<f32>;
+
+// Centre against surround in opponent colours (Itti et al. 1998).
 @fragment
 fn saliency(pixel: Pixel) -> @location(0) vec4f {
-    let fine = texel(in0, pixel.at.xy) - texel(in2, pixel.at.xy);
-    let coarse = texel(in1, pixel.at.xy) - texel(in3, pixel.at.xy);
+    let fine = texel(fine_center, pixel.at.xy) - texel(fine_surround, pixel.at.xy);
+    let coarse = texel(coarse_center, pixel.at.xy) - texel(coarse_surround, pixel.at.xy);
     return vec4f(contrast(fine) + contrast(coarse));
 }
 
@@ -17,28 +44,28 @@ fn contrast(apart: vec4f) -> f32 {
     return length(vec3f(apart.a, 1.5 * (apart.r - apart.g), apart.b - 0.5 * (apart.r + apart.g)));
 }
 
-// The larger of two maps of any size, stretched to that of in2.
+// The larger of two maps of any size, both stretched over the canvas.
 @fragment
 fn larger(pixel: Pixel) -> @location(0) vec4f {
-    let at = pixel.at.xy / vec2f(textureDimensions(in2));
-    return vec4f(max(textureSampleLevel(in0, clamped, at, 0.0).x, saturate(params.levels.x * textureSampleLevel(in1, clamped, at, 0.0).x)));
+    let at = pixel.at.xy / larger_params.size;
+    let gained = saturate(larger_params.gain * textureSampleLevel(measured, clamped, at, 0.0).x);
+    return vec4f(max(textureSampleLevel(fixed, clamped, at, 0.0).x, gained));
 }
 
-// Equation 4.5: the hat function of one level. in0: the importance.
+// Equation 4.5: the hat function of one level.
 fn weight(at: vec2f) -> f32 {
-    let importance = texel(in0, at).x;
-    let rising = (importance - params.levels.x) / (params.levels.y - params.levels.x);
-    return saturate(min(rising, (params.levels.z - importance) / (params.levels.z - params.levels.y)));
+    let here = texel(importance, at).x;
+    let rising = (here - level.below) / (level.own - level.below);
+    return saturate(min(rising, (level.above - here) / (level.above - level.own)));
 }
 
 // Section 4.5.2: a style's kernels shrink toward the more important side, which avoids ghosts of it.
 @fragment
-fn restraint(pixel: Pixel) -> @location(0) vec4f {
-    return vec4f(0.7 * (1.0 - weight(pixel.at.xy)) * step(params.levels.y, texel(in0, pixel.at.xy).x));
+fn restrain(pixel: Pixel) -> @location(0) vec4f {
+    return vec4f(0.7 * (1.0 - weight(pixel.at.xy)) * step(level.own, texel(importance, pixel.at.xy).x));
 }
 
-// in1: the sum so far of weighted colours, and of weights. in2: one more style.
 @fragment
 fn add(pixel: Pixel) -> @location(0) vec4f {
-    return texel(in1, pixel.at.xy) + vec4f(texel(in2, pixel.at.xy).rgb, 1.0) * weight(pixel.at.xy);
+    return texel(so_far, pixel.at.xy) + vec4f(texel(painted, pixel.at.xy).rgb, 1.0) * weight(pixel.at.xy);
 }

@@ -1,20 +1,24 @@
 // The anisotropic Kuwahara filter with eight sectors and polynomial weights (Kyprianidis et al. 2009, 2010).
-// in0: the picture. in1: the flow.
 
-struct Params {
+struct KuwaharaParams {
+    // In pixels.
     radius: f32,
     sharpness: f32,
 }
+@group(0) @binding(8) var<storage, read> params: KuwaharaParams;
+
+@group(0) @binding(0) var picture: texture_2d<f32>;
+@group(0) @binding(1) var flow: texture_2d<f32>;
 
 const PAIRS = 22;
 
 @fragment
 fn kuwahara(pixel: Pixel) -> @location(0) vec4f {
-    let flow = texel(in1, pixel.at.xy);
+    let here = texel(flow, pixel.at.xy);
     let radius = params.radius * strength(pixel.at.xy);
-    let along = flow.xy * radius * (1.0 + flow.w);
-    let across = vec2f(flow.y, -flow.x) * radius / (1.0 + flow.w);
-    let own = texel(in0, pixel.at.xy).rgb;
+    let along = here.xy * radius * (1.0 + here.w);
+    let across = vec2f(here.y, -here.x) * radius / (1.0 + here.w);
+    let own = texel(picture, pixel.at.xy).rgb;
     // Columns are sectors. Rows are the sums of colour and of its squared length, about the pixel's own.
     var ahead = mat4x4f();
     var behind = mat4x4f();
@@ -32,8 +36,8 @@ fn kuwahara(pixel: Pixel) -> @location(0) vec4f {
         let share = exp(-1.5 * dot(v, v)) / (dot(near, near) + dot(far, far));
         near *= near * share;
         far *= far * share;
-        let a = bilinear(in0, pixel.at.xy + along * v.x + across * v.y).rgb - own;
-        let b = bilinear(in0, pixel.at.xy - along * v.x - across * v.y).rgb - own;
+        let a = bilinear(picture, pixel.at.xy + along * v.x + across * v.y).rgb - own;
+        let b = bilinear(picture, pixel.at.xy - along * v.x - across * v.y).rgb - own;
         let first = vec4f(a, dot(a, a));
         let second = vec4f(b, dot(b, b));
         ahead += outer(first, near) + outer(second, far);

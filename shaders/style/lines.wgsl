@@ -1,23 +1,35 @@
-// From the FDoG's response to ink. in0: the picture. in1: the response.
+// From the FDoG's response to ink.
 
-struct Params {
-    // For `ink` the response at which a line starts; for `xdog` epsilon, then the sharpening and phi.
+struct InkParams {
+    // The response at which a line starts.
     threshold: f32,
+}
+@group(0) @binding(8) var<storage, read> ink_params: InkParams;
+
+struct XdogParams {
+    // The tone below which the paper darkens.
+    epsilon: f32,
     sharpen: f32,
+    // Phi.
     steepness: f32,
 }
+@group(0) @binding(8) var<storage, read> xdog_params: XdogParams;
+
+// The FDoG.
+@group(0) @binding(0) var response: texture_2d<f32>;
+@group(0) @binding(1) var picture: texture_2d<f32>;
 
 const RHO = 0.998;
 
 // Kang et al. 2009, Equation 9, with a soft threshold.
 fn ink(at: vec2f) -> f32 {
-    let response = texel(in1, at);
-    return smoothstep(0.6 * params.threshold, 1.4 * params.threshold, -(response.x + (1.0 - RHO) * response.y));
+    let own = texel(response, at);
+    return smoothstep(0.6 * ink_params.threshold, 1.4 * ink_params.threshold, -(own.x + (1.0 - RHO) * own.y));
 }
 
 @fragment
 fn over(pixel: Pixel) -> @location(0) vec4f {
-    return texel(in0, pixel.at.xy) * (1.0 - 0.85 * ink(pixel.at.xy));
+    return texel(picture, pixel.at.xy) * (1.0 - 0.85 * ink(pixel.at.xy));
 }
 
 @fragment
@@ -28,7 +40,7 @@ fn alone(pixel: Pixel) -> @location(0) vec4f {
 // Chen 2012, Equation 6.4, the right way round.
 @fragment
 fn xdog(pixel: Pixel) -> @location(0) vec4f {
-    let response = texel(in1, pixel.at.xy);
-    let below = min(response.y + params.sharpen * response.x - params.threshold, 0.0);
-    return vec4f(1.0 + tanh(max(params.steepness * below, -9.0)));
+    let own = texel(response, pixel.at.xy);
+    let below = min(own.y + xdog_params.sharpen * own.x - xdog_params.epsilon, 0.0);
+    return vec4f(1.0 + tanh(max(xdog_params.steepness * below, -9.0)));
 }

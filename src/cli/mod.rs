@@ -97,7 +97,6 @@ impl Status {
 /// Runs the command that the process was started with.
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
-    crate::gpu::quieten_driver();
     console::start(cli.verbose);
     let outcome = match cli.command {
         Command::Render(arguments) => render::run(&arguments),

@@ -2,7 +2,7 @@
 
 use crate::geo::{bounds, sides};
 use crate::site::Vertex;
-use glam::{DVec2, DVec3};
+use glam::{DVec2, DVec3, FloatExt};
 
 /// The points with `normal · p <= offset`.
 #[derive(Clone, Copy, Debug)]
@@ -69,6 +69,9 @@ impl Corner for Vertex {
             normal: self.normal.lerp(other.normal, fraction as f32),
             color: self.color.lerp(other.color, fraction as f32),
             uv: self.uv.lerp(other.uv, fraction as f32),
+            cut_depth: self.cut_depth.lerp(other.cut_depth, fraction as f32),
+            along: self.along.lerp(other.along, fraction as f32),
+            assumed: self.assumed.lerp(other.assumed, fraction as f32),
         }
     }
 }

@@ -26,8 +26,7 @@ use glam::DVec3;
 
 type Triangle = [Vertex; 3];
 
-/// What there is to draw, in the world. On the cut, `uv.x` is the depth below ground. On a pipe, it is how far along
-/// it a point lies on screen, and `uv.y` is 1 if the pipe is drawn as assumed.
+/// What there is to draw, in the world.
 #[derive(Default)]
 struct Geometry {
     /// Soil faces, with normals that point into the open.

@@ -3,13 +3,75 @@
 use super::screen::{Projected, Screen};
 use super::{Geometry, LookSettings, Shading, Triangle, light};
 use crate::Result;
-use crate::gpu::{Canvas, Draw, Gpu, Mesh, Shader, Texels, Texture, shader};
+use crate::gpu::{Canvas, Draw, Gpu, Mesh, Pass, Shader, Texels, Texture, pass, shader};
 use crate::picture::{Rect, Size};
 use crate::site::{Ground, Part};
-use glam::{DMat4, DVec2, DVec3};
+use glam::{DMat4, DVec2, DVec3, Vec2, Vec3};
 
-const SURFACE: Shader = shader!("cutaway/soil", "cutaway/surface");
-const RESOLVE: Shader = shader!("cutaway/resolve");
+const SURFACE: Shader = shader!("cutaway/corner", "cutaway/soil", "cutaway/surface");
+const SHADOW: Shader = shader!("cutaway/corner", "cutaway/shadow");
+const LAYERS: Shader = shader!("cutaway/resolve");
+
+pass! {
+    const OBJECT_HEIGHT = SHADOW.object_height after from_light;
+    params ShadowParams { light_space: [[f32; 4]; 4], sun: Vec3, all_open: f32 };
+    inputs ();
+}
+
+pass! {
+    const WALL_HEIGHT = SHADOW.wall_height after from_light;
+    params ShadowParams;
+    inputs ();
+}
+
+pass! {
+    const OPEN = SURFACE.open after from_camera;
+    params SurfaceParams {
+        sun_space: [[f32; 4]; 4],
+        sky_space: [[f32; 4]; 4],
+        window: [f32; 4],
+        sun: Vec3,
+        toon: f32,
+        eye: Vec3,
+        pixel_angle: f32,
+        height_lines: f32,
+        scale: f32,
+        textured: f32,
+        all_open: f32,
+    };
+    inputs ();
+}
+
+pass! {
+    const CUT = SURFACE.cut after from_camera;
+    params SurfaceParams;
+    inputs SurfaceInputs { sun_map, sky_map, opening, model_texture };
+}
+
+pass! {
+    const OBJECT = SURFACE.object after from_camera;
+    params SurfaceParams;
+    inputs SurfaceInputs;
+}
+
+pass! {
+    const GHOST = SURFACE.ghost after from_camera;
+    params SurfaceParams;
+    inputs SurfaceInputs;
+}
+
+pass! {
+    const RESOLVE = LAYERS.resolve;
+    params ResolveParams { origin: Vec2, samples: f32, line: f32, toon: f32, all_open: f32 };
+    inputs ResolveInputs { solid_colors, solid_shapes, ghost_colors, ghost_shapes };
+}
+
+/// The least scale of lines and grain, below which they would be lost between pixels.
+const LEAST_SCALE: f32 = 0.75;
+/// Metres after which the camera's place in the soil's noise repeats. Map coordinates would leave it no precision.
+const SOIL_PERIOD: f64 = 256.0;
+/// The width of a line in pixels at 576 rows, in the photorealistic look. The toon look's is 1.
+const THIN_LINE: f32 = 0.7;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Quality {
@@ -46,12 +108,14 @@ impl Batches {
         let eye = screen.camera.pose().position;
         let batch = |triangles: &[Triangle]| {
             let triangles = screen.project(triangles);
+            // `Corner` in corner.wgsl.
             let pack = |&Projected { vertex, pixel, distance }: &Projected| {
                 [
                     [pixel.x as f32 + 0.5, pixel.y as f32 + 0.5, distance as f32, ground.depth(vertex.position) as f32],
-                    (vertex.position - eye).as_vec3().extend(vertex.uv.x).to_array(),
-                    vertex.normal.extend(vertex.uv.y).to_array(),
-                    vertex.color.extend(0.0).to_array(),
+                    (vertex.position - eye).as_vec3().extend(vertex.cut_depth).to_array(),
+                    vertex.normal.extend(vertex.along).to_array(),
+                    vertex.color.extend(vertex.assumed).to_array(),
+                    [vertex.uv.x, vertex.uv.y, 0.0, 0.0],
                 ]
             };
             let vertices: Vec<_> = triangles.iter().flatten().map(pack).collect();
@@ -89,39 +153,7 @@ impl Batches {
     }
 }
 
-/// `Params` of `surface.wgsl`.
-#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
-struct SurfaceParams {
-    sun_space: [f32; 16],
-    sky_space: [f32; 16],
-    window: [f32; 4],
-    sun: [f32; 3],
-    toon: f32,
-    eye: [f32; 3],
-    pixel_angle: f32,
-    height_lines: f32,
-    scale: f32,
-    textured: f32,
-    all_open: f32,
-}
-const _: () = assert!(size_of::<SurfaceParams>() == 192);
-
-impl SurfaceParams {
-    fn numbers(&self) -> &[f32] {
-        bytemuck::cast_slice(std::slice::from_ref(self))
-    }
-}
-
-fn surface<'a>(
-    entries: (&'static str, &'static str),
-    batch: &'a Batch,
-    params: &'a SurfaceParams,
-    inputs: &'a [&'a Texture],
-) -> Draw<'a> {
-    Draw { shader: SURFACE, entries, mesh: &batch.mesh, params: params.numbers(), inputs, last: None }
-}
-
+/// Draws the shadow maps, and then the layers over what the geometry covers with `margin` pixels round it.
 pub(super) fn draw(
     gpu: &Gpu,
     geometry: &Geometry,
@@ -143,17 +175,16 @@ pub(super) fn draw(
     let space = |toward: DVec3| {
         if lit.is_empty() { DMat4::IDENTITY } else { light::shadow_space(toward, camera, &lit) }
             .as_mat4()
-            .to_cols_array()
+            .to_cols_array_2d()
     };
-    let scale = size.scale().max(0.75);
+    let scale = size.scale().max(LEAST_SCALE);
     let params = SurfaceParams {
         sun_space: space(light::sun(camera)),
         sky_space: space(DVec3::Z),
         window: [0.0; 4],
-        sun: light::sun(camera).as_vec3().to_array(),
+        sun: light::sun(camera).as_vec3(),
         toon: f32::from(look.shading == Shading::Npr),
-        // Map coordinates would leave the soil's noise no precision.
-        eye: (eye % 256.0).as_vec3().to_array(),
+        eye: (eye % SOIL_PERIOD).as_vec3(),
         pixel_angle: scale / camera.lens().focal().y as f32,
         height_lines: look.height_lines as f32,
         scale,
@@ -165,7 +196,8 @@ pub(super) fn draw(
         Quality::Full => (if size.scale() <= 1.0 { 3.0 } else { 2.0 }, 768, 1024),
     };
     let shadows = shadow_maps(gpu, &batches, &params, Size::new(shadow_side, shadow_side));
-    let painter = Painter { gpu, batches: &batches, shadows, params, samples, block };
+    let untextured = Canvas::whole(gpu, Size::new(1, 1)).blank();
+    let painter = Painter { gpu, batches: &batches, shadows, untextured, params, samples, block };
     let layers = Layers {
         region,
         shading: gpu.texture(region.size(), Texels::Bytes),
@@ -178,11 +210,11 @@ pub(super) fn draw(
 
 /// The height of the first thing that the sun meets, and the same for light from straight above.
 fn shadow_maps(gpu: &Gpu, batches: &Batches, params: &SurfaceParams, size: Size) -> [Texture; 2] {
-    let sky = SurfaceParams { sun_space: params.sky_space, ..*params };
-    [(params, Some(&batches.cut)), (&sky, None)].map(|(params, walls)| {
-        let objects = batches.objects.iter().map(|batch| surface(("from_light", "object_height"), batch, params, &[]));
-        let draws: Vec<Draw> =
-            objects.chain(walls.map(|batch| surface(("from_light", "wall_height"), batch, params, &[]))).collect();
+    [(params.sun_space, Some(&batches.cut)), (params.sky_space, None)].map(|(light_space, walls)| {
+        let params = ShadowParams { light_space, sun: params.sun, all_open: params.all_open };
+        let objects = batches.objects.iter().map(|batch| OBJECT_HEIGHT.on(&batch.mesh, &params, ()));
+        let walls = walls.map(|batch| WALL_HEIGHT.on(&batch.mesh, &params, ()));
+        let draws: Vec<Draw> = objects.chain(walls).collect();
         let map = gpu.texture(size, Texels::Halves);
         gpu.draw(&[&map, &gpu.texture(size, Texels::Depth)], true, &draws);
         map
@@ -193,6 +225,8 @@ struct Painter<'a> {
     gpu: &'a Gpu,
     batches: &'a Batches,
     shadows: [Texture; 2],
+    /// Stands in for the texture of a batch that has none.
+    untextured: Texture,
     params: SurfaceParams,
     /// Samples along each side of a pixel.
     samples: f32,
@@ -203,8 +237,8 @@ struct Painter<'a> {
 impl Painter<'_> {
     fn paint(&self, layers: &Layers, extents: &[Rect]) -> Result<()> {
         let region = layers.region;
-        let line =
-            ((if self.params.toon > 0.0 { 1.0 } else { 0.7 }) * self.params.scale * self.samples).round().max(1.0);
+        let width = if self.params.toon > 0.0 { 1.0 } else { THIN_LINE };
+        let line = (width * self.params.scale * self.samples).round().max(1.0);
         // Lines look at their neighbours, so each block is drawn with an apron.
         let apron = (line / self.samples).ceil() as usize + 1;
         let side = (self.block as f32 / self.samples) as usize - 2 * apron;
@@ -222,15 +256,18 @@ impl Painter<'_> {
             if !extents.iter().any(touches) {
                 continue;
             }
-            let drawn = self.draw_block(&SurfaceParams { window: [left, top, span, span], ..self.params });
-            let origin = [block.left, block.top].map(|edge| edge as f32 - apron as f32);
-            let params = [origin[0], origin[1], self.samples, line, self.params.toon, self.params.all_open];
+            let [solid_colors, solid_shapes, ghost_colors, ghost_shapes] =
+                &self.draw_block(&SurfaceParams { window: [left, top, span, span], ..self.params });
+            let inputs = ResolveInputs { solid_colors, solid_shapes, ghost_colors, ghost_shapes };
+            let params = ResolveParams {
+                origin: Vec2::new(block.left as f32, block.top as f32) - apron as f32,
+                samples: self.samples,
+                line,
+                toon: self.params.toon,
+                all_open: self.params.all_open,
+            };
             let canvas = Canvas::new(self.gpu, region.size(), &[block]);
-            self.gpu.draw(
-                &[&layers.shading, &layers.focus],
-                false,
-                &[canvas.pass(RESOLVE, "resolve", &params, &drawn.each_ref())],
-            );
+            self.gpu.draw(&[&layers.shading, &layers.focus], false, &[canvas.draw(&RESOLVE, &params, inputs)]);
         }
         self.gpu.finish()
     }
@@ -240,26 +277,24 @@ impl Painter<'_> {
         let (gpu, batches) = (self.gpu, self.batches);
         let target = |texels: Texels| gpu.texture(Size::new(self.block, self.block), texels);
         let (opening, depth) = (target(Texels::Byte), target(Texels::Depth));
-        let open: Vec<Draw> =
-            batches.opening.iter().map(|batch| surface(("from_camera", "open"), batch, params, &[])).collect();
+        let open: Vec<Draw> = batches.opening.iter().map(|batch| OPEN.on(&batch.mesh, params, ())).collect();
         gpu.draw(&[&opening], true, &open);
 
         let textured = SurfaceParams { textured: 1.0, ..*params };
-        let shared = [&self.shadows[0], &self.shadows[1], &opening];
-        let layer = |entry: &'static str, objects: &[Batch], cut: Option<&Batch>| {
-            let inputs: Vec<Vec<&Texture>> =
-                objects.iter().map(|batch| shared.into_iter().chain(&batch.texture).collect()).collect();
-            let objects = objects.iter().zip(&inputs).map(|(batch, inputs)| {
-                surface(("from_camera", entry), batch, if batch.texture.is_some() { &textured } else { params }, inputs)
+        let [sun_map, sky_map] = &self.shadows;
+        let plain = SurfaceInputs { sun_map, sky_map, opening: &opening, model_texture: &self.untextured };
+        let layer = |pass: &Pass<SurfaceParams, SurfaceInputs>, objects: &[Batch], cut: Option<&Batch>| {
+            let objects = objects.iter().map(|batch| match &batch.texture {
+                Some(model_texture) => pass.on(&batch.mesh, &textured, SurfaceInputs { model_texture, ..plain }),
+                None => pass.on(&batch.mesh, params, plain),
             });
-            let draws: Vec<Draw> =
-                objects.chain(cut.map(|batch| surface(("from_camera", "cut"), batch, params, &shared))).collect();
+            let draws: Vec<Draw> = objects.chain(cut.map(|batch| CUT.on(&batch.mesh, params, plain))).collect();
             let (color, shape) = (target(Texels::Bytes), target(Texels::Halves));
             gpu.draw(&[&color, &shape, &depth], true, &draws);
             (color, shape)
         };
-        let solid = layer("object", &batches.objects, Some(&batches.cut));
-        let ghost = layer("ghost", batches.ghosts.as_ref().unwrap_or(&batches.objects), None);
+        let solid = layer(&OBJECT, &batches.objects, Some(&batches.cut));
+        let ghost = layer(&GHOST, batches.ghosts.as_ref().unwrap_or(&batches.objects), None);
         [solid.0, solid.1, ghost.0, ghost.1]
     }
 }

@@ -4,7 +4,7 @@ use super::Triangle;
 use crate::camera::Camera;
 use crate::geo::segment_distance;
 use crate::site::{Pipe, Shape, Vertex};
-use glam::{DQuat, DVec2, DVec3, Vec2, Vec3};
+use glam::{DQuat, DVec2, DVec3, Vec3};
 use std::f64::consts::FRAC_PI_2;
 
 /// The bore as a share of the outside.
@@ -184,7 +184,9 @@ pub(super) fn skin(rings: &[Ring], profile: &[(DVec2, DVec2)], triangles: &mut V
         position: ring.center + ring.frame * (point * ring.scale).extend(0.0),
         normal: (ring.frame * (outward * ring.normal.x).extend(ring.normal.y)).as_vec3(),
         color: ring.color,
-        uv: Vec2::new(ring.along as f32, f32::from(ring.assumed)),
+        along: ring.along as f32,
+        assumed: f32::from(ring.assumed),
+        ..Vertex::default()
     };
     for pair in rings.windows(2).filter(|pair| (pair[0].center, pair[0].scale) != (pair[1].center, pair[1].scale)) {
         for edge in profile.windows(2) {

@@ -8,7 +8,7 @@ use super::convex::{Pit, fan, union_surface};
 use super::{CutawaySettings, Geometry, Kind, Triangle, sweep};
 use crate::camera::Camera;
 use crate::site::{Dig, Ground, Model, Site, Structure, Vertex};
-use glam::{DVec2, DVec3, Vec2};
+use glam::{DVec2, DVec3};
 
 /// The longest straight stretch, in metres, over uneven ground.
 const DRAPE: f64 = 2.0;
@@ -64,7 +64,7 @@ pub(super) fn drape(polygon: &[DVec3], normal: DVec3, ground: &Ground) -> Vec<Tr
         triangles.push(corners.map(|point| Vertex {
             position: ground.below(point.truncate(), -point.z),
             normal: normal.as_vec3(),
-            uv: Vec2::new(-point.z as f32, 0.0),
+            cut_depth: -point.z as f32,
             ..Vertex::default()
         }));
     };

@@ -4,12 +4,63 @@
 //! is, from 0 to 1. For `mls` that third number is the curvature; for `etf`, the gradient's size.
 
 use super::{gaussian, reduce};
-use crate::gpu::{Canvas, Shader, Texture, shader};
+use crate::gpu::{Canvas, Shader, Texture, pass, shader};
+use glam::Vec2;
 
 const ETF: Shader = shader!("filter/gradient", "filter/etf");
 const TENSOR: Shader = shader!("filter/gradient", "filter/tensor");
 const MLS: Shader = shader!("filter/gradient", "filter/mls");
 
+pass! {
+    const START = ETF.start;
+    params ();
+    inputs PictureInputs { picture };
+}
+
+pass! {
+    const REFINE = ETF.refine;
+    params RefineParams { direction: Vec2, radius: f32 };
+    inputs RefineInputs { field };
+}
+
+pass! {
+    const MEASURE = TENSOR.tensor;
+    params TensorParams { threshold: f32 };
+    inputs PictureInputs;
+}
+
+pass! {
+    const RELAX = TENSOR.relax;
+    params RelaxParams { factor: f32 };
+    inputs RelaxInputs { means, coarser };
+}
+
+pass! {
+    const EIGEN = TENSOR.eigen;
+    params ();
+    inputs EigenInputs { smoothed };
+}
+
+pass! {
+    const MOMENTS = MLS.across;
+    params MlsParams { sigma: f32 };
+    inputs MomentsInputs { tensors };
+}
+
+pass! {
+    const SOLVE = MLS.solve;
+    params MlsParams;
+    inputs SolveInputs { even_moments, odd_moments };
+}
+
+/// Rounds of the edge tangent flow's refinement, as in Kang et al. 2009.
+const ETF_ROUNDS: usize = 3;
+/// The radius of its box, in standard deviations of the Gaussian that is about as wide.
+const ETF_RADIUS: f32 = 1.6;
+/// How many times wider the MLS field's neighbourhood is. With one more unknown, it needs that to be as steady.
+const MLS_WIDENING: f32 = 1.3;
+/// Pixels of one level of the relaxation to one of the next: few levels, and still a smooth membrane.
+const PYRAMID_STEP: usize = 4;
 /// The size of a tensor that is only noise (Kyprianidis and Kang 2011, 3.1.2).
 const UNRELIABLE: f32 = 0.0002;
 
@@ -30,34 +81,42 @@ impl Flow {
     pub(crate) fn of(self, canvas: &Canvas, picture: &Texture, sigma: f32) -> Texture {
         match self {
             Self::Etf => {
-                let directions = [[1.0, 0.0], [0.0, 1.0]].into_iter().cycle().take(6);
-                let refine = |field: Texture, [x, y]: [f32; 2]| {
-                    canvas.run(ETF, "refine", &[x, y, (1.6 * sigma).round()], &[&field])
-                };
-                directions.fold(canvas.run(ETF, "start", &[], &[picture]), refine)
+                let radius = (ETF_RADIUS * sigma).round();
+                let mut field = canvas.run(&START, &(), PictureInputs { picture });
+                for direction in [Vec2::X, Vec2::Y].repeat(ETF_ROUNDS) {
+                    field = canvas.run(&REFINE, &RefineParams { direction, radius }, RefineInputs { field: &field });
+                }
+                field
             }
-            Self::Tensor => canvas.run(TENSOR, "eigen", &[], &[&gaussian(canvas, &tensor(canvas, picture), sigma)]),
+            Self::Tensor => {
+                let smoothed = &gaussian(canvas, &tensor(canvas, picture), sigma);
+                canvas.run(&EIGEN, &(), EigenInputs { smoothed })
+            }
             Self::Mls => {
-                // With one more unknown, it needs a wider neighbourhood to be as steady.
-                let sigma = [1.3 * sigma];
-                let [even, odd] = canvas.run_pair(MLS, "across", &sigma, &[&tensor(canvas, picture)]);
-                canvas.run(MLS, "solve", &sigma, &[&even, &odd])
+                let params = MlsParams { sigma: MLS_WIDENING * sigma };
+                let tensors = &tensor(canvas, picture);
+                let [even_moments, odd_moments] = &canvas.run_pair(&MOMENTS, &params, MomentsInputs { tensors });
+                canvas.run(&SOLVE, &params, SolveInputs { even_moments, odd_moments })
             }
         }
     }
 }
 
-/// The structure tensor, with flat regions filled in from their borders.
+/// The structure tensor, with flat regions filled in from their borders (Kyprianidis and Kang 2011, 3.1).
+///
+/// The canvas's rim counts as flat: it has a false edge, whose direction the filling would carry far inward.
 fn tensor(canvas: &Canvas, picture: &Texture) -> Texture {
-    relaxed(canvas, &canvas.run(TENSOR, "tensor", &[UNRELIABLE], &[picture]))
+    let params = TensorParams { threshold: UNRELIABLE };
+    relaxed(canvas, &canvas.trusted().run(&MEASURE, &params, PictureInputs { picture }))
 }
 
-/// A membrane through the reliable values, by one pass down and up a pyramid.
-fn relaxed(canvas: &Canvas, values: &Texture) -> Texture {
-    const FACTOR: usize = 4;
-    let coarser = (values.size().area() > 16).then(|| {
-        let smaller = canvas.reduced(FACTOR);
-        relaxed(&smaller, &reduce(&smaller, values, FACTOR))
-    });
-    canvas.run(TENSOR, "relax", &[0.0, FACTOR as f32], &[values].into_iter().chain(&coarser).collect::<Vec<_>>())
+/// A membrane through the reliable values. The paper iterates; this is one pass down and up a pyramid.
+fn relaxed(canvas: &Canvas, means: &Texture) -> Texture {
+    let smaller = canvas.reduced(PYRAMID_STEP);
+    let coarser = if means.size().area() > PYRAMID_STEP * PYRAMID_STEP {
+        relaxed(&smaller, &reduce(&smaller, means, PYRAMID_STEP))
+    } else {
+        smaller.blank()
+    };
+    canvas.run(&RELAX, &RelaxParams { factor: PYRAMID_STEP as f32 }, RelaxInputs { means, coarser: &coarser })
 }

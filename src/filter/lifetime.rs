@@ -1,14 +1,31 @@
 //! Ranking edges by how much blur they survive (Bousseau 2009, chapter 2).
 
-use crate::gpu::{Canvas, Shader, Texture, shader};
+use crate::gpu::{Canvas, Shader, Texture, pass, shader};
+use glam::{Vec2, Vec3};
 
-const LIFETIME: Shader = shader!("filter/lifetime");
+const SHADER: Shader = shader!("filter/lifetime");
 
-pub(crate) const LUMA: [f32; 3] = [0.299, 0.587, 0.114];
+pass! {
+    const SCALES = SHADER.scales;
+    params ScalesParams { weights: Vec3, sigma: f32, direction: Vec2 };
+    inputs ScalesInputs { picture };
+}
 
-/// In the channel with these weights of red, green and blue: from 0 for grain to 1 for an edge that outlives a blur of five times `sigma`.
-pub(crate) fn lifetime(canvas: &Canvas, picture: &Texture, [red, green, blue]: [f32; 3], sigma: f32) -> Texture {
-    let across = canvas.run(LIFETIME, "scales", &[1.0, 0.0, sigma, 0.0, red, green, blue], &[picture]);
-    let scales = canvas.run(LIFETIME, "scales", &[0.0, 1.0, sigma], &[&across]);
-    canvas.run(LIFETIME, "lifetime", &[0.0, 0.0, sigma], &[&scales])
+pass! {
+    const LIFETIME = SHADER.lifetime;
+    params LifetimeParams { sigma: f32 };
+    inputs LifetimeInputs { blurs };
+}
+
+/// The weights of red, green and blue in luma (BT.601).
+pub(crate) const LUMA: Vec3 = Vec3::new(0.299, 0.587, 0.114);
+
+/// From 0 for grain to 1 for an edge that outlives a blur of five times `sigma`, in the channel that has these
+/// `weights` of red, green and blue.
+pub(crate) fn lifetime(canvas: &Canvas, picture: &Texture, weights: Vec3, sigma: f32) -> Texture {
+    let blur = |direction: Vec2, picture: &Texture| {
+        canvas.run(&SCALES, &ScalesParams { weights, sigma, direction }, ScalesInputs { picture })
+    };
+    let blurs = &blur(Vec2::Y, &blur(Vec2::X, picture));
+    canvas.run(&LIFETIME, &LifetimeParams { sigma }, LifetimeInputs { blurs })
 }

@@ -1,9 +1,22 @@
 //! Getting a frame onto the device, and making textures smaller.
 
-use crate::gpu::{Canvas, Gpu, Shader, Texture, shader};
+use crate::gpu::{Canvas, Gpu, Shader, Texture, pass, shader};
 use crate::picture::{Format, Frame};
+use glam::Vec2;
 
 const PICTURE: Shader = shader!("filter/picture");
+
+pass! {
+    const FROM_YUV = PICTURE.from_yuv;
+    params FromYuvParams { to_rgb: [[f32; 4]; 3], shrink: Vec2, factor: f32 };
+    inputs FromYuvInputs { y_plane, u_plane, v_plane };
+}
+
+pass! {
+    const REDUCE = PICTURE.reduce;
+    params ReduceParams { factor: f32 };
+    inputs ReduceInputs { values };
+}
 
 /// A frame's three planes on the device.
 pub(crate) struct Planes {
@@ -17,19 +30,21 @@ impl Planes {
     }
 
     /// The colour planes' scale.
-    pub(crate) fn shrink(&self) -> [f32; 2] {
+    pub(crate) fn shrink(&self) -> Vec2 {
         let (across, down) = self.format.chroma.shift(1);
-        [across, down].map(|shift| 1.0 / (1 << shift) as f32)
+        [across, down].map(|shift| 1.0 / (1 << shift) as f32).into()
     }
 
     /// The picture, smaller by `factor`.
     pub(crate) fn picture(&self, canvas: &Canvas, factor: usize) -> Texture {
-        let params = [self.format.encoding.yuv_to_rgb_rows().as_flattened(), &self.shrink(), &[factor as f32]].concat();
-        canvas.run(PICTURE, "from_yuv", &params, &self.textures.each_ref())
+        let to_rgb = self.format.encoding.yuv_to_rgb_rows();
+        let params = FromYuvParams { to_rgb, shrink: self.shrink(), factor: factor as f32 };
+        let [y_plane, u_plane, v_plane] = &self.textures;
+        canvas.run(&FROM_YUV, &params, FromYuvInputs { y_plane, u_plane, v_plane })
     }
 }
 
 /// The means of blocks of `factor` pixels a side.
-pub(crate) fn reduce(canvas: &Canvas, texture: &Texture, factor: usize) -> Texture {
-    canvas.run(PICTURE, "reduce", &[&[0.0; 14][..], &[factor as f32]].concat(), &[texture])
+pub(crate) fn reduce(canvas: &Canvas, values: &Texture, factor: usize) -> Texture {
+    canvas.run(&REDUCE, &ReduceParams { factor: factor as f32 }, ReduceInputs { values })
 }

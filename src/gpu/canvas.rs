@@ -1,6 +1,6 @@
 //! Running filter passes over only those tiles of a picture that need them.
 
-use super::{Draw, Gpu, Mesh, Shader, Texels, Texture};
+use super::{Draw, Gpu, Inputs, Mesh, Params, Pass, Texels, Texture};
 use crate::picture::{Plane, Rect, Size};
 
 /// The side of a tile, in the pixels of the picture that the filters work on.
@@ -40,6 +40,7 @@ impl Tiles {
 
     /// Rectangles that do not overlap and that hold the set with at least `apron` pixels round it.
     pub(crate) fn covering(&self, apron: usize) -> Vec<Rect> {
+        /// The side of the cells that the rectangles are made of, in pixels: coarse enough to keep them few.
         const STEP: usize = 4;
         let mut chosen = Plane::new(self.size.reduced(STEP));
         for run in self.runs() {
@@ -71,6 +72,8 @@ pub(crate) struct Canvas {
     gpu: Gpu,
     size: Size,
     mesh: Mesh,
+    /// The parts less their rim, where filters have mixed in the zeros from outside.
+    trusted: Mesh,
     /// By how much kernels shrink at each pixel; `strength` in the prelude reads it.
     restraint: Option<Texture>,
 }
@@ -85,7 +88,20 @@ impl Canvas {
                 .map(|(x, y)| corner(x, y))
         };
         let vertices: Vec<_> = parts.iter().flat_map(corners).collect();
-        Self { gpu: gpu.clone(), size, mesh: gpu.mesh(&vertices), restraint: None }
+        let mesh = gpu.mesh(&vertices);
+        Self { gpu: gpu.clone(), size, trusted: mesh.clone(), mesh, restraint: None }
+    }
+
+    /// The tiles with `apron` pixels round them, and beyond that a `rim` that filters may spoil.
+    pub(crate) fn round_tiles(gpu: &Gpu, tiles: &Tiles, apron: usize, rim: usize) -> Self {
+        let covering = |apron: usize| Self::new(gpu, tiles.size, &tiles.covering(apron));
+        Self { trusted: covering(apron).mesh, ..covering(apron + rim) }
+    }
+
+    /// Without the rim, for a pass that would take the canvas's border for an edge and carry it inward.
+    pub(crate) fn trusted(&self) -> Self {
+        let mesh = self.trusted.clone();
+        Self { gpu: self.gpu.clone(), size: self.size, trusted: mesh.clone(), mesh, restraint: None }
     }
 
     pub(crate) fn whole(gpu: &Gpu, size: Size) -> Self {
@@ -102,7 +118,7 @@ impl Canvas {
     }
 
     pub(crate) fn restrained(&self, restraint: Texture) -> Self {
-        Self { gpu: self.gpu.clone(), size: self.size, mesh: self.mesh.clone(), restraint: Some(restraint) }
+        Self { mesh: self.mesh.clone(), restraint: Some(restraint), ..self.trusted() }
     }
 
     /// A texture of zeros.
@@ -112,45 +128,43 @@ impl Canvas {
         target
     }
 
-    /// Runs a fragment shader that has two results.
-    pub(crate) fn run_pair(
-        &self,
-        shader: Shader,
-        entry: &'static str,
-        params: &[f32],
-        inputs: &[&Texture],
-    ) -> [Texture; 2] {
-        let targets = [(); 2].map(|()| self.gpu.texture(self.size, Texels::Halves));
-        self.gpu.draw(&targets.each_ref(), true, &[self.pass(shader, entry, params, inputs)]);
-        targets
+    /// Runs a pass into a new texture of half floats.
+    pub(crate) fn run<'a, P: Params, I: Inputs<'a>>(&'a self, pass: &Pass<P, I>, params: &'a P, inputs: I) -> Texture {
+        self.run_as(Texels::Halves, pass, params, inputs)
     }
 
-    /// Runs a fragment shader into a new texture of half floats.
-    pub(crate) fn run(&self, shader: Shader, entry: &'static str, params: &[f32], inputs: &[&Texture]) -> Texture {
-        self.run_as(Texels::Halves, shader, entry, params, inputs)
-    }
-
-    pub(crate) fn run_as(
-        &self,
+    /// Runs a pass into a new texture of another kind.
+    pub(crate) fn run_as<'a, P: Params, I: Inputs<'a>>(
+        &'a self,
         texels: Texels,
-        shader: Shader,
-        entry: &'static str,
-        params: &[f32],
-        inputs: &[&Texture],
+        pass: &Pass<P, I>,
+        params: &'a P,
+        inputs: I,
     ) -> Texture {
         let target = self.gpu.texture(self.size, texels);
-        self.gpu.draw(&[&target], true, &[self.pass(shader, entry, params, inputs)]);
+        self.gpu.draw(&[&target], true, &[self.draw(pass, params, inputs)]);
         target
     }
 
-    /// The draw call of a pass, for targets of the caller's own.
-    pub(crate) fn pass<'a>(
+    /// Runs a pass that has two results.
+    pub(crate) fn run_pair<'a, P: Params, I: Inputs<'a>>(
         &'a self,
-        shader: Shader,
-        entry: &'static str,
-        params: &'a [f32],
-        inputs: &'a [&'a Texture],
+        pass: &Pass<P, I>,
+        params: &'a P,
+        inputs: I,
+    ) -> [Texture; 2] {
+        let targets = [(); 2].map(|()| self.gpu.texture(self.size, Texels::Halves));
+        self.gpu.draw(&targets.each_ref(), true, &[self.draw(pass, params, inputs)]);
+        targets
+    }
+
+    /// The draw call of a pass, for targets of the caller's own.
+    pub(crate) fn draw<'a, P: Params, I: Inputs<'a>>(
+        &'a self,
+        pass: &Pass<P, I>,
+        params: &'a P,
+        inputs: I,
     ) -> Draw<'a> {
-        Draw { shader, entries: ("tiles", entry), mesh: &self.mesh, params, inputs, last: self.restraint.as_ref() }
+        Draw { restraint: self.restraint.as_ref(), ..pass.on(&self.mesh, params, inputs) }
     }
 }

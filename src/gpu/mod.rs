@@ -1,14 +1,19 @@
 //! The graphics device, its textures, and one way to declare and run a pass.
 //!
-//! Every shader shares one binding layout, set out in `shaders/gpu/prelude.wgsl`: a block of numbers, two
-//! samplers and up to eight input textures. A filter pass is a fragment shader drawn over tiles.
+//! Every shader shares one binding layout, set out in `shaders/gpu/prelude.wgsl`: up to seven input
+//! textures, a struct of parameters and two samplers. A filter pass is a fragment shader drawn over tiles:
+//! declare it with [`pass!`], and run it with [`Canvas::run`].
 
 mod canvas;
-mod pass;
+#[cfg(test)]
+pub(crate) mod check;
+mod declare;
+mod draw;
 mod texture;
 
 pub(crate) use canvas::{Canvas, TILE, Tiles};
-pub(crate) use pass::{Draw, Mesh, Shader, shader};
+pub(crate) use declare::{Inputs, Params, Pass, Shader, pass, shader};
+pub(crate) use draw::{Draw, Mesh};
 pub(crate) use texture::{Texels, Texture};
 
 use crate::{Error, Result};
@@ -23,8 +28,8 @@ struct Shared {
     device: wgpu::Device,
     queue: wgpu::Queue,
     adapter: wgpu::AdapterInfo,
-    bindings: pass::Bindings,
-    pipelines: Mutex<HashMap<pass::Key, wgpu::RenderPipeline>>,
+    bindings: draw::Bindings,
+    pipelines: Mutex<HashMap<draw::Key, wgpu::RenderPipeline>>,
     spare: Mutex<Vec<(wgpu::Texture, wgpu::TextureView)>>,
     trimmed: OnceLock<()>,
     /// The first thing that went wrong. wgpu reports through callbacks; the next read-back returns it.
@@ -62,7 +67,7 @@ impl Gpu {
         let (on_error, on_loss) = (failure.clone(), failure.clone());
         device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| drop(on_error.set(error.to_string()))));
         device.set_device_lost_callback(move |_, _| drop(on_loss.set("it was lost".into())));
-        let bindings = pass::Bindings::new(&device);
+        let bindings = draw::Bindings::new(&device);
         let (adapter, pipelines, spare, trimmed) =
             (adapter.get_info(), Mutex::default(), Mutex::default(), OnceLock::new());
         Ok(Self(Arc::new(Shared { device, queue, adapter, bindings, pipelines, spare, trimmed, failure })))
@@ -109,14 +114,6 @@ impl Gpu {
             Some(_) => Ok(()),
         };
         self.0.failure.get().cloned().map_or(waited, Err).map_err(failed)
-    }
-}
-
-/// Without a desktop, Mesa prints an error as it looks for one to choose a device by. Call it before any thread starts.
-pub(crate) fn quieten_driver() {
-    if std::env::var_os("XDG_RUNTIME_DIR").is_none() {
-        // SAFETY: no other thread can be reading the environment yet.
-        unsafe { std::env::set_var("NODEVICE_SELECT", "1") };
     }
 }
 

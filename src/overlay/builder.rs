@@ -1,36 +1,121 @@
 //! Building the overlay from the layers and a plate, on the tiles that need it.
 //!
-//! The street's structure is analysed at a working size of about 576 rows. Only the last pass runs at full size.
+//! Method: Chen 2012, section 3.4. The focus is feathered along the street's own outlines, thinned where the street
+//! has structure (Equation 3.2), and blended with the street's lines over it (Equation 3.3).
+//!
+//! Departures: the thesis does this for every frame, and here it is done for the plate, on the tiles that have
+//! changed. The street is analysed at a working size of about 576 rows, and only the last pass runs at full size.
+//! Only edges that outlive a blur count as structure (Bousseau 2009, chapter 2), so asphalt's grain does not.
+//!
+//! Lengths in the constants are pixels of a picture with 576 rows, unless they say otherwise.
+
+#[cfg(test)]
+mod tests;
 
 use super::changes::Changes;
 use super::{BlendSettings, Overlay};
 use crate::Result;
 use crate::cutaway::{Kind, Layers, Quality};
 use crate::filter::{self, Planes};
-use crate::gpu::{Canvas, Gpu, Shader, TILE, Texels, Texture, Tiles, shader};
+use crate::gpu::{Canvas, Gpu, Pass, Shader, TILE, Texels, Texture, Tiles, pass, shader};
 use crate::picture::{Format, Frame, Plane, Rect, Size};
+use glam::Vec3;
 
-const STRUCTURE: Shader = shader!("overlay/structure");
-const DETAIL: Shader = shader!("overlay/detail");
-const COMPOSE: Shader = shader!("overlay/compose");
+const STRUCTURE_SHADER: Shader = shader!("overlay/structure");
+const DETAIL_SHADER: Shader = shader!("overlay/detail");
+const COMPOSE_SHADER: Shader = shader!("overlay/compose");
 
-/// The standard deviation of the cross bilateral filter's range: a variance of 0.05 (Chen 2012, 3.4.2).
-const RANGE: f32 = 0.2236;
+pass! {
+    const STRUCTURE = STRUCTURE_SHADER.structure;
+    params StructureParams { gamma: f32, step: f32, detail: f32 };
+    inputs StructureInputs { smoothed, lines, feathered_focus, wide_focus, near_occluders, lifetime };
+}
 
+pass! {
+    const DETAIL = DETAIL_SHADER.detail;
+    params DetailParams { unsharp: f32 };
+    inputs DetailInputs { picture, smoothed, calmed, street_structure };
+}
+
+pass! {
+    const OVERLAY = COMPOSE_SHADER.overlay;
+    params ComposeParams {
+        to_yuv: [[f32; 4]; 3],
+        edge_color: Vec3,
+        edges: f32,
+        beta: f32,
+        gamma: f32,
+        factor: f32,
+    };
+    inputs ComposeInputs { shading_layer, focus_layer, street_structure, street_detail, occluders };
+}
+
+pass! {
+    const MASKS = COMPOSE_SHADER.masks;
+    params ComposeParams;
+    inputs ComposeInputs;
+}
+
+/// How many times smaller the working size is while something is dragged, which makes it nine times as fast.
+const COARSENING: usize = 3;
+/// The blurred main focus, of 1, below which a tile is left out: the street's lines have faded to nothing there.
+const FAINTEST_MAIN: f32 = 0.012;
+/// The same for the second focus. It is lower, since a thin pipe blurs to little.
+const FAINTEST_SECOND: f32 = 0.003;
+/// The blur of the occluders: as wide as the filters' response to their outlines, which it hides.
+const OCCLUDER_BLUR: f32 = 2.5;
+
+/// The least scale of the filters that find edges. Below it their kernels would fall between pixels.
+const LEAST_SCALE: f32 = 0.8;
+/// The blur that takes sensor noise out before derivatives are taken.
+const DENOISE: f32 = 0.9;
+/// The smoothing of the flow: enough to follow a kerb and not its grain.
+const FLOW_SIGMA: f32 = 2.5;
+/// The smoothing of lines along the flow, which joins up worn road paint.
+const LINE_LENGTH: f32 = 3.5;
+/// The colour difference, of 1, at which the feather stops: a variance of 0.05 (Chen 2012, 3.4.2).
+const FEATHER_RANGE: f32 = 0.2236;
+/// The colour difference, of 1, that pre-smoothing evens out: grain, and not paint.
+const CALMING_RANGE: f32 = 0.1;
+
+/// Working pixels round a tile that the last pass reads, as it enlarges.
+const ENLARGING_REACH: f32 = 1.0;
+/// How far a derivative reads, in working pixels.
+const DERIVATIVE_REACH: f32 = 1.0;
+/// How far a Gaussian blur reads, in standard deviations.
+const BLUR_REACH: f32 = 2.5;
+/// How far a bilateral filter reads, in standard deviations, with half a stride for its sparse taps.
+const BILATERAL_REACH: f32 = 2.25;
+/// How far the mean along a line reads, in standard deviations.
+const LINE_REACH: f32 = 2.0;
+/// How far the lifetime reads, in its finest scale: twice its coarsest, and a step for the derivatives.
+const LIFETIME_REACH: f32 = 12.0;
+
+/// The side of a cell of the footprint, in full-size pixels: styles fade over many of them.
+pub(super) const FOOTPRINT_CELL: usize = 8;
+/// Full-size pixels between the samples in a cell. No pipe is drawn thinner.
+const FOOTPRINT_STEP: usize = 2;
+/// What the main focus, the second focus and a pipe in the main focus add to the footprint, of 1. Pipes count most.
+const FOOTPRINT_WEIGHTS: Vec3 = Vec3::new(0.4, 0.7, 0.6);
+
+/// Makes the overlay for one set of layers, and keeps it up with the plate.
 pub(crate) struct Builder {
     gpu: Gpu,
     layers: Layers,
     settings: BlendSettings,
     kind: Kind,
-    /// Full-size pixels to a working pixel, and working pixels to a pixel of a 576-row picture.
+    /// Full-size pixels to a working pixel.
     factor: usize,
+    /// Working pixels to a pixel of a 576-row picture.
     scale: f32,
     /// The tiles on which the overlay can be anything but zero.
     tiles: Tiles,
     occluders: Texture,
-    /// At the working size: the focus, the same widely blurred, and the occluders blurred.
+    /// The focus at the working size.
     focus: Texture,
+    /// The same, widely blurred.
     wide: Texture,
+    /// The occluders at the working size, blurred.
     near_occluders: Texture,
     overlay: Overlay,
     changes: Changes,
@@ -38,7 +123,7 @@ pub(crate) struct Builder {
 }
 
 impl Builder {
-    /// `occluders` covers the layers' region.
+    /// Works out all that does not depend on the plate. `occluders` covers the layers' region.
     pub(crate) fn new(
         gpu: &Gpu,
         layers: Layers,
@@ -48,25 +133,19 @@ impl Builder {
         format: Format,
         quality: Quality,
     ) -> Result<Self> {
-        let factor = (format.size.scale().round() as usize).max(1) * if quality == Quality::Coarse { 3 } else { 1 };
-        let (scale, size) = (format.size.scale() / factor as f32, layers.region.size());
-        let working = size.reduced(factor);
-        let whole = Canvas::whole(gpu, working);
+        let coarsening = if quality == Quality::Coarse { COARSENING } else { 1 };
+        let factor = (format.size.scale().round() as usize).max(1) * coarsening;
+        let scale = format.size.scale() / factor as f32;
+        let size = layers.region.size();
+        let whole = Canvas::whole(gpu, size.reduced(factor));
         let focus = filter::reduce(&whole, &layers.focus, factor);
         let wide = filter::gaussian(&whole, &focus, settings.outside(kind) * scale);
-        let reach = wide.read_floats()?;
-        let reached = |tile: Rect| {
-            let cells =
-                Rect::block(tile.left / factor / TILE, tile.top / factor / TILE, TILE, working).grown(1, 1, working);
-            cells.rows().any(|y| {
-                reach[y * working.width..][cells.columns()].iter().any(|wide| wide[0] > 0.012 || wide[1] > 0.003)
-            })
-        };
         let occluders = gpu.upload_plane(occluders);
+        let small_occluders = filter::reduce(&whole, &occluders, factor);
         Ok(Self {
             gpu: gpu.clone(),
-            tiles: Tiles::choose(size, TILE * factor, reached),
-            near_occluders: filter::gaussian(&whole, &filter::reduce(&whole, &occluders, factor), 2.5 * scale),
+            tiles: reached_tiles(&wide, size, factor)?,
+            near_occluders: filter::gaussian(&whole, &small_occluders, OCCLUDER_BLUR * scale),
             overlay: Overlay::new(format, layers.region),
             settings: settings.clone(),
             changes: Changes::new(factor, false),
@@ -85,20 +164,27 @@ impl Builder {
         &self.layers
     }
 
-    /// Where the cutaway is in a picture of `size`, in cells of 8 pixels. Pipes count most.
+    /// Where the cutaway is in a picture of `size`: in each cell, the most that the weighted focus comes to.
     pub(crate) fn footprint(&self, size: Size) -> Result<Plane<u8>> {
-        let (focus, region, width) = (self.focus.read_floats()?, self.layers.region, self.focus.size().width);
-        Ok(Plane::from_fn(size.reduced(8), |x, y| {
-            let cell = Rect::block(x, y, 8, size);
-            let inside = cell
-                .rows()
-                .step_by(2)
-                .flat_map(|y| cell.columns().step_by(2).map(move |x| (x, y)))
-                .filter(|(x, y)| region.columns().contains(x) && region.rows().contains(y));
-            let values =
-                inside.map(|(x, y)| focus[(y - region.top) / self.factor * width + (x - region.left) / self.factor]);
-            (255.0 * values.map(|[main, second, _, pipe]| 0.4 * main + 0.7 * second + 0.6 * pipe).fold(0.0, f32::max))
-                as u8
+        let focus = self.focus.read_floats()?;
+        let (region, width) = (self.layers.region, self.focus.size().width);
+        let weight_at = |x: usize, y: usize| {
+            if !region.columns().contains(&x) || !region.rows().contains(&y) {
+                return 0.0;
+            }
+            let (column, row) = ((x - region.left) / self.factor, (y - region.top) / self.factor);
+            let [main, second, _, pipe] = focus[row * width + column];
+            FOOTPRINT_WEIGHTS.dot(Vec3::new(main, second, pipe))
+        };
+        Ok(Plane::from_fn(size.reduced(FOOTPRINT_CELL), |column, row| {
+            let cell = Rect::block(column, row, FOOTPRINT_CELL, size);
+            let mut most = 0.0_f32;
+            for y in cell.rows().step_by(FOOTPRINT_STEP) {
+                for x in cell.columns().step_by(FOOTPRINT_STEP) {
+                    most = most.max(weight_at(x, y));
+                }
+            }
+            (255.0 * most) as u8
         }))
     }
 
@@ -116,7 +202,7 @@ impl Builder {
             return Ok(false);
         }
         let _span = tracing::info_span!("overlay").entered();
-        let drawn = self.compose(plate, tiles, Texels::Integers, "overlay");
+        let drawn = self.compose(plate, tiles, Texels::Integers, &OVERLAY);
         drawn.read_parts(&tiles.runs(), |run, pixels| self.overlay.fill(run, pixels))?;
         self.overlay.index();
         Ok(true)
@@ -124,44 +210,88 @@ impl Builder {
 
     /// `alpha_color`, `alpha_edge` and 1 - I_edge for a plate, over the layers' region.
     pub(crate) fn masks(&self, plate: &Frame) -> Result<Vec<[f32; 4]>> {
-        self.compose(plate, &self.tiles, Texels::Halves, "masks").read_floats()
+        self.compose(plate, &self.tiles, Texels::Halves, &MASKS).read_floats()
     }
 
-    fn compose(&self, plate: &Frame, tiles: &Tiles, texels: Texels, entry: &'static str) -> Texture {
-        let (gpu, settings, scale) = (&self.gpu, &self.settings, self.scale);
-        // Each stage needs its input a little way beyond its own pixels.
-        let canvas = |apron: f32| {
-            Canvas::new(gpu, self.focus.size(), &tiles.reduced(self.factor).covering(apron.ceil() as usize))
+    /// Runs Equations 3.2 and 3.3 at full size, on what the analysis finds at the working size.
+    fn compose(
+        &self,
+        plate: &Frame,
+        tiles: &Tiles,
+        texels: Texels,
+        pass: &Pass<ComposeParams, ComposeInputs>,
+    ) -> Texture {
+        let settings = &self.settings;
+        let (street_structure, street_detail) = &self.analyse(plate, &tiles.reduced(self.factor));
+        let params = ComposeParams {
+            to_yuv: plate.format.encoding.rgb_to_yuv_rows(),
+            edge_color: settings.edge_color(self.kind).display(),
+            edges: settings.edges,
+            beta: settings.beta,
+            gamma: settings.gamma,
+            factor: self.factor as f32,
         };
+        let inputs = ComposeInputs {
+            shading_layer: &self.layers.shading,
+            focus_layer: &self.layers.focus,
+            street_structure,
+            street_detail,
+            occluders: &self.occluders,
+        };
+        Canvas::of_tiles(&self.gpu, tiles).run_as(texels, pass, &params, inputs)
+    }
+
+    /// The street's structure and its filtered detail, on `tiles` of the working size.
+    ///
+    /// A texture is zero outside its canvas, and a filter that read there would see an edge. So each stage is drawn
+    /// with an apron: that of the stage after it, and as much again as that stage reads.
+    fn analyse(&self, plate: &Frame, tiles: &Tiles) -> (Texture, Texture) {
+        let (settings, scale) = (&self.settings, self.scale);
+        let canvas = |apron: f32| Canvas::new(&self.gpu, self.focus.size(), &tiles.covering(apron.ceil() as usize));
+        let edge_scale = scale.max(LEAST_SCALE);
         let feather = settings.feather(self.kind) * scale;
-        let picture = Planes::upload(gpu, plate).picture(&canvas(22.0_f32.max(4.0 + 2.0 * feather)), self.factor);
-        let smoothed = filter::gaussian(&canvas(12.0), &picture, 0.9 * scale.max(0.8));
-        let (lines, lifetime) = if self.quality == Quality::Coarse {
-            (canvas(0.0).blank(), canvas(0.0).blank())
-        } else {
-            let flow = settings.flow.of(&canvas(9.0), &smoothed, 2.5 * scale);
-            (
-                filter::fdog(&canvas(5.0), &picture, &flow, scale.max(0.8), 3.5 * scale),
-                filter::lifetime(&canvas(12.0), &picture, filter::LUMA, scale.max(0.8)),
-            )
-        };
-        let feathered = filter::bilateral(&canvas(2.0 + 2.0 * feather), &self.focus, &picture, feather, RANGE);
-        let near = canvas(2.0);
-        let inputs = [&smoothed, &lines, &feathered, &self.wide, &self.near_occluders, &lifetime];
-        let structure = near.run(STRUCTURE, "structure", &[settings.gamma, scale.max(1.0), settings.detail], &inputs);
-        let calmed = (settings.smooth > 0.0)
-            .then(|| filter::bilateral(&canvas(14.0), &picture, &picture, settings.smooth * scale, 0.1));
-        let detail = near.run(
-            DETAIL,
-            "detail",
-            &[settings.unsharp],
-            &[&picture, &smoothed, calmed.as_ref().unwrap_or(&picture), &structure],
-        );
+        let calming = settings.smooth * scale;
 
-        let numbers = [settings.edges, settings.beta, settings.gamma, self.factor as f32];
-        let color = settings.edge_color(self.kind).display().to_array();
-        let params = [plate.format.encoding.rgb_to_yuv_rows().as_flattened(), &color, &numbers].concat();
-        let inputs = [&self.layers.shading, &self.layers.focus, &structure, &detail, &self.occluders];
-        Canvas::of_tiles(gpu, tiles).run_as(texels, COMPOSE, entry, &params, &inputs)
+        let line_apron = ENLARGING_REACH + LINE_REACH * LINE_LENGTH * scale;
+        let flow_apron = line_apron + BLUR_REACH * FLOW_SIGMA * scale;
+        let smoothed_apron = flow_apron.ceil() + DERIVATIVE_REACH + BLUR_REACH * DENOISE * edge_scale;
+        let lifetime_apron = ENLARGING_REACH + LIFETIME_REACH * edge_scale;
+        let feather_apron = ENLARGING_REACH + BILATERAL_REACH * feather;
+        let calming_apron = ENLARGING_REACH + BILATERAL_REACH * calming;
+        let picture_apron = smoothed_apron.max(feather_apron).max(calming_apron);
+
+        let picture = &Planes::upload(&self.gpu, plate).picture(&canvas(picture_apron), self.factor);
+        let smoothed = &filter::gaussian(&canvas(smoothed_apron), picture, DENOISE * edge_scale);
+        let near = canvas(ENLARGING_REACH);
+        let (lines, lifetime) = &if self.quality == Quality::Coarse {
+            (near.blank(), near.blank())
+        } else {
+            let flow = settings.flow.of(&canvas(flow_apron), smoothed, FLOW_SIGMA * scale);
+            let lines = filter::fdog(&canvas(line_apron), picture, &flow, edge_scale, LINE_LENGTH * scale);
+            (lines, filter::lifetime(&canvas(lifetime_apron), picture, filter::LUMA, edge_scale))
+        };
+        let feathered_focus = &filter::bilateral(&canvas(feather_apron), &self.focus, picture, feather, FEATHER_RANGE);
+
+        let params = StructureParams { gamma: settings.gamma, step: scale.max(1.0), detail: settings.detail };
+        let (wide_focus, near_occluders) = (&self.wide, &self.near_occluders);
+        let inputs = StructureInputs { smoothed, lines, feathered_focus, wide_focus, near_occluders, lifetime };
+        let structure = near.run(&STRUCTURE, &params, inputs);
+
+        let calm = || filter::bilateral(&canvas(calming_apron), picture, picture, calming, CALMING_RANGE);
+        let calmed = (calming > 0.0).then(calm);
+        let calmed = calmed.as_ref().unwrap_or(picture);
+        let inputs = DetailInputs { picture, smoothed, calmed, street_structure: &structure };
+        let detail = near.run(&DETAIL, &DetailParams { unsharp: settings.unsharp }, inputs);
+        (structure, detail)
     }
+}
+
+/// The tiles of a region of `size` that the widely blurred focus reaches, or comes within a working pixel of.
+fn reached_tiles(wide: &Texture, size: Size, factor: usize) -> Result<Tiles> {
+    let (pixels, working, side) = (wide.read_floats()?, wide.size(), TILE * factor);
+    let shows = |&[main, second, ..]: &[f32; 4]| main > FAINTEST_MAIN || second > FAINTEST_SECOND;
+    Ok(Tiles::choose(size, side, |tile| {
+        let near = Rect::block(tile.left / side, tile.top / side, TILE, working).grown(1, 1, working);
+        near.rows().any(|y| pixels[y * working.width..][near.columns()].iter().any(shows))
+    }))
 }

@@ -3,12 +3,21 @@
 use crate::gpu::{TILE, Tiles};
 use crate::picture::{Frame, Plane, Rect};
 
+/// The side of the cells that are compared, in working pixels. Their means have half the noise of a pixel.
+const CELL: usize = 2;
+/// By how many steps of 255 the changes in a tile of a plate must differ from each other: more than noise does.
+const PLATE_SPREAD: f32 = 14.0;
+/// The same for a frame, which has more noise than a plate.
+const FRAME_SPREAD: f32 = 22.0;
+/// The mean change of a frame's tile, in steps of 255, at which it would stand out from its neighbours.
+const FRAME_SHIFT: f32 = 4.0;
+
 pub(super) struct Changes {
     /// Full-size pixels to a working pixel.
     factor: usize,
     /// Whether a tile that only grows brighter or darker as a whole, or changes its hue, counts.
     strict: bool,
-    /// Each plane as it was, in means over blocks of two working pixels.
+    /// Each plane as it was, in means over cells.
     earlier: Vec<Plane<f32>>,
 }
 
@@ -19,36 +28,58 @@ impl Changes {
 
     /// The tiles that differ by more than noise, which then count as built. With `all`, or at first, that is every one.
     pub fn take(&mut self, frame: &Frame, all: bool) -> Tiles {
-        let (size, block) = (frame.format.size, 2 * self.factor);
-        let reduced = |(index, plane): (usize, &Plane<u8>)| {
-            let ((across, down), mut small) = (frame.format.chroma.shift(index), Plane::new(size.reduced(block)));
-            plane.reduce(Rect::whole(plane.size()), (block >> across, block >> down), &mut Vec::new(), &mut small);
-            small
-        };
-        let now: Vec<Plane<f32>> =
-            frame.planes.iter().enumerate().take(if self.strict { 3 } else { 1 }).map(reduced).collect();
+        let (size, side) = (frame.format.size, TILE * self.factor);
+        let now = self.cell_means(frame);
         if all || self.earlier.is_empty() {
             self.earlier = now;
-            return Tiles::choose(size, TILE * self.factor, |_| true);
+            return Tiles::choose(size, side, |_| true);
         }
-        Tiles::choose(size, TILE * self.factor, |tile| {
-            let cells =
-                Rect::block(tile.left / block / (TILE / 2), tile.top / block / (TILE / 2), TILE / 2, now[0].size());
-            let differs = |(earlier, now): (&Plane<f32>, &Plane<f32>)| {
-                let changes = cells.rows().flat_map(|y| cells.columns().map(move |x| now.at(x, y) - earlier.at(x, y)));
-                let (least, most, sum) = changes.fold((f32::MAX, f32::MIN, 0.0), |(least, most, sum), change| {
-                    (least.min(change), most.max(change), sum + change)
-                });
-                most - least > if self.strict { 22.0 } else { 14.0 }
-                    || (self.strict && sum.abs() > 4.0 * cells.size().area() as f32)
-            };
-            let changed = self.earlier.iter().zip(&now).any(differs);
-            for (earlier, now) in self.earlier.iter_mut().zip(&now).filter(|_| changed) {
-                cells
-                    .rows()
-                    .for_each(|y| earlier.row_mut(y)[cells.columns()].copy_from_slice(&now.row(y)[cells.columns()]));
+        Tiles::choose(size, side, |tile| {
+            let cells = Rect::block(tile.left / side, tile.top / side, TILE / CELL, now[0].size());
+            let changed = self.earlier.iter().zip(&now).any(|(earlier, now)| self.differs(earlier, now, cells));
+            if changed {
+                self.remember(&now, cells);
             }
             changed
         })
+    }
+
+    /// The planes that count, each on the same grid of cells.
+    fn cell_means(&self, frame: &Frame) -> Vec<Plane<f32>> {
+        let cell = CELL * self.factor;
+        let planes = if self.strict { &frame.planes[..] } else { &frame.planes[..1] };
+        let means = |(index, plane): (usize, &Plane<u8>)| {
+            let (across, down) = frame.format.chroma.shift(index);
+            let mut means = Plane::new(frame.format.size.reduced(cell));
+            plane.reduce(Rect::whole(plane.size()), (cell >> across, cell >> down), &mut Vec::new(), &mut means);
+            means
+        };
+        planes.iter().enumerate().map(means).collect()
+    }
+
+    /// Structure has changed where cells have changed by unlike amounts. A change of light moves them all alike.
+    fn differs(&self, earlier: &Plane<f32>, now: &Plane<f32>, cells: Rect) -> bool {
+        let (mut least, mut most, mut sum) = (f32::MAX, f32::MIN, 0.0);
+        for y in cells.rows() {
+            for x in cells.columns() {
+                let change = now.at(x, y) - earlier.at(x, y);
+                least = least.min(change);
+                most = most.max(change);
+                sum += change;
+            }
+        }
+        if self.strict {
+            most - least > FRAME_SPREAD || sum.abs() > FRAME_SHIFT * cells.size().area() as f32
+        } else {
+            most - least > PLATE_SPREAD
+        }
+    }
+
+    fn remember(&mut self, now: &[Plane<f32>], cells: Rect) {
+        for (earlier, now) in self.earlier.iter_mut().zip(now) {
+            for y in cells.rows() {
+                earlier.row_mut(y)[cells.columns()].copy_from_slice(&now.row(y)[cells.columns()]);
+            }
+        }
     }
 }

@@ -1,14 +1,25 @@
 //! The styled street as an overlay. Only tiles that have changed are painted again, so the rest holds still.
 
 use super::Overlay;
+use super::builder::FOOTPRINT_CELL;
 use super::changes::Changes;
 use crate::Result;
 use crate::filter::Planes;
-use crate::gpu::{Canvas, Gpu, Shader, Texels, shader};
+use crate::gpu::{Canvas, Gpu, Shader, Texels, pass, shader};
 use crate::picture::{Format, Frame, Plane, Rect};
 use crate::style::{ContextSettings, Stylist};
+use glam::Vec2;
 
-const CONTEXT: Shader = shader!("overlay/context");
+const SHADER: Shader = shader!("overlay/context");
+
+pass! {
+    const CONTEXT = SHADER.context;
+    params ContextParams { to_yuv: [[f32; 4]; 3], shrink: Vec2, factor: f32, replaces: f32 };
+    inputs ContextInputs { y_plane, u_plane, v_plane, styles };
+}
+
+/// How many times 576 rows a style works at when it replaces the picture, where its own blur would show.
+const REPLACING_SCALE: f32 = 2.0;
 
 pub(crate) struct Context {
     gpu: Gpu,
@@ -29,8 +40,9 @@ impl Context {
         cutaway: Option<&Plane<u8>>,
         format: Format,
     ) -> Self {
-        let (replaces, nowhere) = (cutaway.is_none(), Plane::new(format.size.reduced(8)));
-        let factor = ((format.size.scale() / if replaces { 2.0 } else { 1.0 }).round() as usize).max(1);
+        let (replaces, nowhere) = (cutaway.is_none(), Plane::new(format.size.reduced(FOOTPRINT_CELL)));
+        let working_scale = if replaces { REPLACING_SCALE } else { 1.0 };
+        let factor = ((format.size.scale() / working_scale).round() as usize).max(1);
         Self {
             gpu: gpu.clone(),
             stylist: Stylist::new(gpu, settings, mask, cutaway.unwrap_or(&nowhere), format.size.reduced(factor)),
@@ -48,20 +60,24 @@ impl Context {
     /// Paints what has changed in a whole picture, or `all` of it, and says whether there was anything.
     pub(crate) fn build(&mut self, picture: &Frame, all: bool) -> Result<bool> {
         let (gpu, tiles) = (&self.gpu, self.changes.take(picture, all).grown());
-        let (runs, working) = (tiles.runs(), picture.format.size.reduced(self.factor));
+        let runs = tiles.runs();
         if runs.is_empty() {
             return Ok(false);
         }
-        let parts =
-            self.stylist.apron().map_or(vec![Rect::whole(working)], |apron| tiles.reduced(self.factor).covering(apron));
-        let (canvas, planes) = (Canvas::new(gpu, working, &parts), Planes::upload(gpu, picture));
-        let Some(styled) = self.stylist.paint(&canvas, &planes.picture(&canvas, self.factor))? else {
+        let canvas = self.stylist.canvas(gpu, &tiles.reduced(self.factor));
+        let planes = Planes::upload(gpu, picture);
+        let Some(styles) = &self.stylist.paint(&canvas, &planes.picture(&canvas, self.factor))? else {
             return Ok(false);
         };
-        let numbers = [self.factor as f32, f32::from(self.replaces)];
-        let params = [picture.format.encoding.rgb_to_yuv_rows().as_flattened(), &numbers, &planes.shrink()].concat();
-        let inputs: Vec<_> = planes.textures.iter().chain([&styled]).collect();
-        let drawn = Canvas::of_tiles(gpu, &tiles).run_as(Texels::Integers, CONTEXT, "context", &params, &inputs);
+        let params = ContextParams {
+            to_yuv: picture.format.encoding.rgb_to_yuv_rows(),
+            shrink: planes.shrink(),
+            factor: self.factor as f32,
+            replaces: f32::from(self.replaces),
+        };
+        let [y_plane, u_plane, v_plane] = &planes.textures;
+        let inputs = ContextInputs { y_plane, u_plane, v_plane, styles };
+        let drawn = Canvas::of_tiles(gpu, &tiles).run_as(Texels::Integers, &CONTEXT, &params, inputs);
         drawn.read_parts(&runs, |run, pixels| self.overlay.fill(run, pixels))?;
         self.overlay.index();
         Ok(true)

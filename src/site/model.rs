@@ -24,7 +24,14 @@ pub(crate) struct Vertex {
     pub normal: Vec3,
     /// Linear light.
     pub color: Vec3,
+    /// Where it is in its part's texture.
     pub uv: Vec2,
+    /// On a face of the cut, metres below the ground.
+    pub cut_depth: f32,
+    /// On a pipe or a chamber, pixels along it on screen, by which stripes and dots are spaced.
+    pub along: f32,
+    /// 1 on what is drawn as assumed, and else 0.
+    pub assumed: f32,
 }
 
 /// Triangles that share a texture.
@@ -158,7 +165,6 @@ fn triangles(
     {
         vertex.color *= Vec3::from(color);
     }
-    // Without a texture `uv` has another meaning, so it is left at zero.
     let uvs = material.base_color_texture().and_then(|info| reader.read_tex_coords(info.tex_coord()));
     for (vertex, uv) in vertices.iter_mut().zip(uvs.into_iter().flat_map(|all| all.into_f32())) {
         vertex.uv = uv.into();

@@ -1,30 +1,55 @@
 //! Coherence-enhancing filtering (Kyprianidis and Kang 2011): smoothing along the flow, and shocks across it.
 
 use super::{Easel, Recipe};
-use crate::gpu::{Shader, Texture, shader};
+use crate::gpu::{Shader, Texture, pass, shader};
 
 const COHERENCE: Shader = shader!("filter/walk", "style/coherence");
+
+pass! {
+    const SMOOTH = COHERENCE.smooth_along;
+    params SmoothParams { sigma: f32, adaptive: f32 };
+    inputs FlowInputs { picture, flow };
+}
+
+pass! {
+    const SHOCK = COHERENCE.shock;
+    params ShockParams { sigma: f32, radius: f32 };
+    inputs FlowInputs;
+}
+
+/// The smoothing of the flow, in pixels. It is slight, since each round measures the flow again.
+const FLOW_SIGMA: f32 = 1.6;
+/// The scale at which a shock tells the two sides of an edge apart, in pixels: above that of grain.
+const SHOCK_SIGMA: f32 = 1.5;
+/// The last smoothing along the flow, in pixels, which takes the jaggedness off the shocks.
+const ANTIALIAS: f32 = 1.5;
 
 pub(super) const RECIPE: Recipe = Recipe {
     name: "coherence",
     knobs: &[("length", 6.0, 1.0..=16.0), ("shock", 2.0, 0.0..=6.0), ("rounds", 3.0, 1.0..=10.0)],
-    global: false,
+    reach: |[length, radius, rounds, _]| Some(rounds * (length + radius)),
     paint: |easel, picture, [length, radius, rounds, _]| {
         let round = |picture: &Texture| {
-            let smoothed = smooth(easel, picture, &easel.flow(picture, 1.6), length, true);
-            let flow = easel.flow(&smoothed, 1.6);
+            let smoothed = smooth(easel, picture, &easel.flow(picture, FLOW_SIGMA), length, true);
+            let flow = easel.flow(&smoothed, FLOW_SIGMA);
             (shock(easel, &smoothed, &flow, radius), flow)
         };
-        let (sharp, flow) = (1..rounds as usize).fold(round(picture), |(picture, _), _| round(&picture));
-        smooth(easel, &sharp, &flow, 1.5, false)
+        let (mut sharp, mut flow) = round(picture);
+        for _ in 1..rounds as usize {
+            (sharp, flow) = round(&sharp);
+        }
+        smooth(easel, &sharp, &flow, ANTIALIAS, false)
     },
 };
 
-/// If `adaptive`, the smoothing is shorter where the flow bends.
+/// A Gaussian mean along the flow (3.2). If `adaptive`, it is shorter where the flow bends.
 pub(super) fn smooth(easel: &Easel, picture: &Texture, flow: &Texture, sigma: f32, adaptive: bool) -> Texture {
-    easel.canvas.run(COHERENCE, "smooth_along", &[sigma * easel.scale, f32::from(adaptive)], &[picture, flow])
+    let params = SmoothParams { sigma: sigma * easel.scale, adaptive: f32::from(adaptive) };
+    easel.canvas.run(&SMOOTH, &params, FlowInputs { picture, flow })
 }
 
+/// Steepens edges: each pixel takes the darkest or lightest colour within `radius` across the flow (3.3).
 pub(super) fn shock(easel: &Easel, picture: &Texture, flow: &Texture, radius: f32) -> Texture {
-    easel.canvas.run(COHERENCE, "shock", &[1.5 * easel.scale, radius * easel.scale], &[picture, flow])
+    let params = ShockParams { sigma: SHOCK_SIGMA * easel.scale, radius: radius * easel.scale };
+    easel.canvas.run(&SHOCK, &params, FlowInputs { picture, flow })
 }

@@ -4,12 +4,59 @@ use super::settings::Importance;
 use super::{ContextSettings, Easel};
 use crate::Result;
 use crate::filter::{bilateral, gaussian, reduce};
-use crate::gpu::{Canvas, Gpu, Shader, Texture, shader};
+use crate::gpu::{Canvas, Gpu, Shader, Texture, Tiles, pass, shader};
 use crate::picture::{Plane, Size};
 use glam::Vec2;
 use image::GrayImage;
 
 const IMPORTANCE: Shader = shader!("style/importance");
+
+pass! {
+    const SALIENCY = IMPORTANCE.saliency;
+    params ();
+    inputs SaliencyInputs { fine_center, coarse_center, fine_surround, coarse_surround };
+}
+
+pass! {
+    const LARGER = IMPORTANCE.larger;
+    params LargerParams { size: Vec2, gain: f32 };
+    inputs LargerInputs { fixed, measured };
+}
+
+pass! {
+    const RESTRAIN = IMPORTANCE.restrain;
+    params LevelParams { below: f32, own: f32, above: f32 };
+    inputs RestrainInputs { importance };
+}
+
+pass! {
+    const ADD = IMPORTANCE.add;
+    params LevelParams;
+    inputs AddInputs { importance, so_far, painted };
+}
+
+/// The footprint, of 255, above which a cell is part of the cutaway and not of its fringe.
+const IN_CUTAWAY: u8 = 40;
+/// Stands for infinity in distances and levels, where the real one would give NaN.
+const FAR: f32 = 1e6;
+/// The importance at the cutaway before clamping. It is over 1, so that a band round it is left as it is.
+const AT_CUTAWAY: f32 = 1.12;
+/// The least scale of the styles, below which their kernels would be under a pixel.
+const LEAST_SCALE: f32 = 0.6;
+/// Pixels at 576 rows round a repainted tile in which edges are measured, since they steer the flow inside it.
+const FLOW_APRON: f32 = 16.0;
+/// The side of a cell of saliency, in pixels at 576 rows: it finds things, and not their texture.
+const SALIENCY_CELL: f32 = 8.0;
+/// The blurs of the two centres and the two surrounds, in cells.
+const SALIENCY_BLURS: [f32; 4] = [0.7, 1.5, 4.0, 10.0];
+/// The blur, in cells, that spreads saliency over the whole of a thing.
+const SALIENCY_SPREAD: f32 = 2.5;
+/// The percentile of saliency that gets full importance, so that one highlight does not set the scale.
+const SALIENT_PERCENTILE: usize = 96;
+/// The least contrast that gets full importance, so that a plain picture has nothing salient.
+const LEAST_SALIENT: f32 = 0.1;
+/// The colour difference, of 1, at which importance stops spreading, so that it ends on outlines.
+const SALIENCY_RANGE: f32 = 0.15;
 
 pub(crate) struct Stylist {
     settings: ContextSettings,
@@ -23,7 +70,7 @@ pub(crate) struct Stylist {
 /// Cells from each to the nearest that is set, by a two-pass chamfer transform.
 fn distances(set: &Plane<u8>) -> Plane<f32> {
     let Size { width, height } = set.size();
-    let mut distances = Plane::from_fn(set.size(), |x, y| if set.at(x, y) > 40 { 0.0 } else { 1e6 });
+    let mut distances = Plane::from_fn(set.size(), |x, y| if set.at(x, y) > IN_CUTAWAY { 0.0 } else { FAR });
     for (cell, back) in
         (0..width * height).map(|cell| (cell, 1)).chain((0..width * height).rev().map(|cell| (cell, -1)))
     {
@@ -49,7 +96,8 @@ impl Stylist {
     ) -> Self {
         let (distances, cells) = (distances(cutaway), cutaway.size());
         let (reach, extent) = (settings.reach * cells.scale(), Vec2::new(size.width as f32, size.height as f32));
-        let near = Plane::from_fn(cells, |x, y| (255.0 * (1.12 - distances.at(x, y) / reach).clamp(0.0, 1.0)) as u8);
+        let near =
+            Plane::from_fn(cells, |x, y| (255.0 * (AT_CUTAWAY - distances.at(x, y) / reach).clamp(0.0, 1.0)) as u8);
         let (from, to) = (Vec2::from(settings.from) * extent, Vec2::from(settings.to) * extent);
         let mask = mask.map(|mask| {
             image::imageops::resize(mask, size.width as u32, size.height as u32, image::imageops::FilterType::Triangle)
@@ -67,49 +115,73 @@ impl Stylist {
         });
         Self {
             settings: settings.clone(),
-            scale: size.scale().max(0.6),
+            scale: size.scale().max(LEAST_SCALE),
             fixed: gpu.upload_plane(&fixed),
             importance: None,
         }
     }
 
-    /// How many pixels round a pixel its style looks at, unless it looks at all.
-    pub(crate) fn apron(&self) -> Option<usize> {
-        let measured = self.importance.is_some() || self.settings.importance() != Importance::Saliency;
-        (measured && !self.settings.style.iter().any(|style| style.0.global)).then_some((32.0 * self.scale) as usize)
+    /// Where to paint so that `tiles` come out as in a painting of the whole picture.
+    pub(crate) fn canvas(&self, gpu: &Gpu, tiles: &Tiles) -> Canvas {
+        let pixels = |length: f32| (length * self.scale).ceil() as usize;
+        match self.reach() {
+            Some(reach) => Canvas::round_tiles(gpu, tiles, pixels(FLOW_APRON), pixels(reach)),
+            None => Canvas::whole(gpu, self.fixed.size()),
+        }
     }
 
-    /// Saliency, tidied by a cross bilateral filter (Equation 4.2).
+    /// The longest reach of the styles, unless the whole picture is needed.
+    fn reach(&self) -> Option<f32> {
+        if self.lacks_saliency() {
+            return None;
+        }
+        let mut reaches = self.settings.style.iter().map(|&style| (style.0.reach)(self.settings.values(style)));
+        reaches.try_fold(0.0, |longest, reach| Some(reach?.max(longest)))
+    }
+
+    fn lacks_saliency(&self) -> bool {
+        self.importance.is_none() && self.settings.importance() == Importance::Saliency
+    }
+
+    /// Centre-surround saliency (Itti et al. 1998), tidied by a cross bilateral filter (Equation 4.2).
     fn salient(&self, canvas: &Canvas, picture: &Texture) -> Result<Texture> {
-        let factor = (8.0 * self.scale).round() as usize;
+        let factor = (SALIENCY_CELL * self.scale).round() as usize;
         let small = canvas.reduced(factor);
         let reduced = reduce(&small, picture, factor);
-        let blurs = [0.7, 1.5, 4.0, 10.0].map(|sigma| gaussian(&small, &reduced, sigma));
-        let saliency = gaussian(&small, &small.run(IMPORTANCE, "saliency", &[], &blurs.each_ref()), 2.5);
+        let [fine_center, coarse_center, fine_surround, coarse_surround] =
+            &SALIENCY_BLURS.map(|sigma| gaussian(&small, &reduced, sigma));
+        let inputs = SaliencyInputs { fine_center, coarse_center, fine_surround, coarse_surround };
+        let saliency = gaussian(&small, &small.run(&SALIENCY, &(), inputs), SALIENCY_SPREAD);
+
         let mut values: Vec<f32> = saliency.read_floats()?.iter().map(|pixel| pixel[0]).collect();
         values.sort_by(f32::total_cmp);
-        let gain = 1.0 / values[values.len() * 96 / 100].max(0.1);
-        let joined = canvas.run(IMPORTANCE, "larger", &[gain], &[&self.fixed, &saliency, picture]);
-        let tidy = bilateral(canvas, &joined, picture, 8.0 * self.scale, 0.15);
-        Ok(canvas.run(IMPORTANCE, "larger", &[1.0], &[&self.fixed, &tidy, picture]))
+        let salient = values[values.len() * SALIENT_PERCENTILE / 100].max(LEAST_SALIENT);
+
+        let size = Vec2::new(picture.size().width as f32, picture.size().height as f32);
+        let with_fixed = |measured: &Texture, gain: f32| {
+            canvas.run(&LARGER, &LargerParams { size, gain }, LargerInputs { fixed: &self.fixed, measured })
+        };
+        let joined = with_fixed(&saliency, 1.0 / salient);
+        let tidy = bilateral(canvas, &joined, picture, SALIENCY_CELL * self.scale, SALIENCY_RANGE);
+        Ok(with_fixed(&tidy, 1.0))
     }
 
     /// The styles' colours times their weights, with the sum of the weights as alpha.
     pub(crate) fn paint(&mut self, canvas: &Canvas, picture: &Texture) -> Result<Option<Texture>> {
-        if self.importance.is_none() && self.settings.importance() == Importance::Saliency {
+        if self.lacks_saliency() {
             self.importance = Some(self.salient(canvas, picture)?);
         }
         let importance = self.importance.as_ref().unwrap_or(&self.fixed);
         // Below the last level its style stays pure.
-        let levels = [&[1.0], &self.settings.levels()[..], &[-1e6]].concat();
+        let levels = [&[1.0], &self.settings.levels()[..], &[-FAR]].concat();
         let mut sum = None;
         for (&style, levels) in self.settings.style.iter().zip(levels.windows(3)) {
-            let levels = [levels[2], levels[1], levels[0]];
-            let restraint = canvas.run(IMPORTANCE, "restraint", &levels, &[importance]);
+            let level = LevelParams { above: levels[0], own: levels[1], below: levels[2] };
+            let restraint = canvas.run(&RESTRAIN, &level, RestrainInputs { importance });
             let easel = Easel { canvas: canvas.restrained(restraint), flow: self.settings.flow, scale: self.scale };
             let painted = (style.0.paint)(&easel, picture, self.settings.values(style));
             let so_far = sum.unwrap_or_else(|| canvas.blank());
-            sum = Some(canvas.run(IMPORTANCE, "add", &levels, &[importance, &so_far, &painted]));
+            sum = Some(canvas.run(&ADD, &level, AddInputs { importance, so_far: &so_far, painted: &painted }));
         }
         Ok(sum)
     }

@@ -1,19 +1,29 @@
 //! The anisotropic Kuwahara filter: each pixel takes the mean of the most uniform sectors of an ellipse along the flow.
 
-use super::{Easel, Recipe};
-use crate::gpu::{Shader, Texture, shader};
+use super::{DETAIL_FLOW, Easel, Recipe};
+use crate::gpu::{Shader, Texture, pass, shader};
 
-const KUWAHARA: Shader = shader!("style/kuwahara");
+const SHADER: Shader = shader!("style/kuwahara");
+
+pass! {
+    const KUWAHARA = SHADER.kuwahara;
+    params KuwaharaParams { radius: f32, sharpness: f32 };
+    inputs KuwaharaInputs { picture, flow };
+}
+
+/// The first blur, as a share of the radius. The ellipse is sampled sparsely, so the finest grain must go.
+const CALMING: f32 = 0.08;
 
 pub(super) const RECIPE: Recipe = Recipe {
     name: "kuwahara",
     knobs: &[("radius", 7.0, 1.0..=16.0), ("sharpness", 8.0, 1.0..=16.0)],
-    global: false,
+    reach: |[radius, ..]| Some(2.0 * radius),
     paint: |easel, picture, [radius, sharpness, ..]| kuwahara(easel, picture, radius, sharpness),
 };
 
 pub(super) fn kuwahara(easel: &Easel, picture: &Texture, radius: f32, sharpness: f32) -> Texture {
-    // The ellipse is sampled sparsely, so the finest grain goes first.
-    let calm = easel.blur(picture, 0.08 * radius);
-    easel.canvas.run(KUWAHARA, "kuwahara", &[radius * easel.scale, sharpness], &[&calm, &easel.flow(picture, 2.0)])
+    let calm = easel.blur(picture, CALMING * radius);
+    let flow = &easel.flow(picture, DETAIL_FLOW);
+    let params = KuwaharaParams { radius: radius * easel.scale, sharpness };
+    easel.canvas.run(&KUWAHARA, &params, KuwaharaInputs { picture: &calm, flow })
 }

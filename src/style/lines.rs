@@ -2,19 +2,45 @@
 
 use super::{Easel, Recipe};
 use crate::filter::fdog;
-use crate::gpu::{Shader, Texture, shader};
+use crate::gpu::{Shader, Texture, pass, shader};
 
 const LINES: Shader = shader!("style/lines");
+
+pass! {
+    const OVER = LINES.over;
+    params InkParams { threshold: f32 };
+    inputs OverInputs { response, picture };
+}
+
+pass! {
+    const ALONE = LINES.alone;
+    params InkParams;
+    inputs ResponseInputs { response };
+}
+
+pass! {
+    const TONES = LINES.xdog;
+    params XdogParams { epsilon: f32, sharpen: f32, steepness: f32 };
+    inputs ResponseInputs;
+}
+
+/// The response, in luma, at which a line starts at a `detail` of 0: only bold edges.
+const BOLD: f32 = 0.028;
+/// The share of that at which it starts at a `detail` of 1: just above grain.
+const FAINT_SHARE: f32 = 0.08;
+/// How far the extended form smooths along the flow, in pixels: enough to make its blots coherent.
+const XDOG_LENGTH: f32 = 4.0;
 
 pub(super) const FDOG: Recipe = Recipe {
     name: "fdog",
     knobs: &[("width", 0.9, 0.5..=5.0), ("length", 3.0, 0.5..=12.0), ("detail", 0.25, 0.0..=1.0)],
-    global: false,
+    reach: |[width, length, ..]| Some(4.0 * (width + length)),
     paint: |easel, picture, [width, length, detail, _]| {
-        let flow = easel.flow(&easel.blur(picture, 0.7), 2.5);
+        let (pen, flow) = (Pen { width, length, detail }, easel.outlines(picture));
         // A second round on the picture with its lines joins up their gaps.
-        let first = ink(easel, "over", [picture, picture, &flow], [width, length, detail]);
-        ink(easel, "alone", [&first, &first, &flow], [width, length, detail])
+        let first = pen.over(easel, picture, picture, &flow);
+        let response = &pen.response(easel, &first, &flow);
+        easel.canvas.run(&ALONE, &pen.ink(), ResponseInputs { response })
     },
 };
 
@@ -26,21 +52,33 @@ pub(super) const XDOG: Recipe = Recipe {
         ("threshold", 0.22, 0.0..=1.0),
         ("steepness", 7.0, 0.5..=200.0),
     ],
-    global: false,
-    paint: |easel, picture, [width, sharpen, threshold, steepness]| {
-        let flow = easel.flow(&easel.blur(picture, 0.7), 2.5);
-        let response = fdog(&easel.canvas, picture, &flow, width * easel.scale, 4.0 * easel.scale);
-        easel.canvas.run(LINES, "xdog", &[threshold, sharpen, steepness], &[picture, &response])
+    reach: |[width, ..]| Some(4.0 * width + 2.0 * XDOG_LENGTH),
+    paint: |easel, picture, [width, sharpen, epsilon, steepness]| {
+        let flow = easel.outlines(picture);
+        let response = &fdog(&easel.canvas, picture, &flow, width * easel.scale, XDOG_LENGTH * easel.scale);
+        easel.canvas.run(&TONES, &XdogParams { epsilon, sharpen, steepness }, ResponseInputs { response })
     },
 };
 
-/// The lines of `source`, `over` a picture or `alone`.
-pub(super) fn ink(
-    easel: &Easel,
-    entry: &'static str,
-    [under, source, flow]: [&Texture; 3],
-    [width, length, detail]: [f32; 3],
-) -> Texture {
-    let response = fdog(&easel.canvas, source, flow, width * easel.scale, length * easel.scale);
-    easel.canvas.run(LINES, entry, &[0.028 * 0.08_f32.powf(detail)], &[under, &response])
+/// How lines are drawn. The fields are the knobs of [`FDOG`].
+pub(super) struct Pen {
+    pub width: f32,
+    pub length: f32,
+    pub detail: f32,
+}
+
+impl Pen {
+    /// The lines of `source`, drawn over `picture`.
+    pub fn over(&self, easel: &Easel, picture: &Texture, source: &Texture, flow: &Texture) -> Texture {
+        let response = &self.response(easel, source, flow);
+        easel.canvas.run(&OVER, &self.ink(), OverInputs { response, picture })
+    }
+
+    fn response(&self, easel: &Easel, source: &Texture, flow: &Texture) -> Texture {
+        fdog(&easel.canvas, source, flow, self.width * easel.scale, self.length * easel.scale)
+    }
+
+    fn ink(&self) -> InkParams {
+        InkParams { threshold: BOLD * FAINT_SHARE.powf(self.detail) }
+    }
 }

@@ -34,6 +34,13 @@ static RECIPES: [Recipe; 9] = [
     simplify::RECIPE,
 ];
 
+/// The blur that takes sensor noise out before a flow is measured, in pixels at 576 rows.
+const DENOISE: f32 = 0.7;
+/// The smoothing of a flow that follows outlines and not their grain, in pixels at 576 rows.
+const OUTLINE_FLOW: f32 = 2.5;
+/// The smoothing of a flow that must also follow small things, in pixels at 576 rows.
+const DETAIL_FLOW: f32 = 2.0;
+
 /// One setting of a style: its key, its default and its range. Lengths are pixels at 576 rows.
 type Knob = (&'static str, f32, RangeInclusive<f64>);
 
@@ -41,8 +48,9 @@ type Knob = (&'static str, f32, RangeInclusive<f64>);
 struct Recipe {
     name: &'static str,
     knobs: &'static [Knob],
-    /// Whether every pixel depends on the whole picture.
-    global: bool,
+    /// From the knobs' values, how far the chain carries a colour, in pixels at 576 rows. Nothing if every pixel
+    /// depends on the whole picture.
+    reach: fn([f32; 4]) -> Option<f32>,
     /// Takes the picture and the knobs' values, in their order.
     paint: fn(&Easel, &Texture, [f32; 4]) -> Texture,
 }
@@ -64,6 +72,11 @@ struct Easel {
 impl Easel {
     fn flow(&self, picture: &Texture, sigma: f32) -> Texture {
         self.flow.of(&self.canvas, picture, sigma * self.scale)
+    }
+
+    /// The flow along the outlines of a noisy picture.
+    fn outlines(&self, picture: &Texture) -> Texture {
+        self.flow(&self.blur(picture, DENOISE), OUTLINE_FLOW)
     }
 
     fn blur(&self, picture: &Texture, sigma: f32) -> Texture {

@@ -109,3 +109,20 @@ fn occluders_stay_in_front_by_polygon_line_and_mask() {
     assert_eq!([135, 170, 185].map(|x| out[(x, row)].0), [[120; 3]; 3]);
     assert!(is_blue(seen(&out, [0.0, 11.0, -0.8])));
 }
+
+#[test]
+fn the_command_quietens_the_driver_and_the_library_sets_no_variable() {
+    let lab = Lab::new();
+    let doctor = lab.command("doctor").env_remove("XDG_RUNTIME_DIR").env_remove("NODEVICE_SELECT").output().unwrap();
+    assert!(doctor.status.success() && !String::from_utf8_lossy(&doctor.stderr).contains("XDG_RUNTIME_DIR"));
+
+    // A program that calls the library may have threads, which could be reading the environment.
+    let mut pending = vec![std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("src")];
+    while let Some(path) = pending.pop() {
+        if path.is_dir() {
+            pending.extend(path.read_dir().unwrap().map(|entry| entry.unwrap().path()));
+        } else if !path.ends_with("src/main.rs") {
+            assert!(!String::from_utf8_lossy(&std::fs::read(&path).unwrap()).contains("set_var("), "{path:?}");
+        }
+    }
+}

@@ -1,33 +1,17 @@
-//! Declaring a shader, and drawing with it.
+//! Drawing: the one binding layout, and the pipelines that are compiled for it on first use.
 
-use super::{Gpu, Texels, Texture, locked};
+use super::{Gpu, Shader, Texels, Texture, locked};
 use bytemuck::Pod;
 use wgpu::util::DeviceExt;
 
-const INPUTS: u32 = 8;
-/// The most numbers that a shader's `Params` may hold.
-const PARAMS: usize = 96;
-
-/// WGSL source with the prelude in front.
-#[derive(Clone, Copy)]
-pub(crate) struct Shader {
-    pub name: &'static str,
-    pub source: &'static str,
-}
-
-/// Declares a shader from files under `shaders/`, shared parts first.
-macro_rules! shader {
-    ($($file:literal),+) => {
-        $crate::gpu::Shader {
-            name: concat!($($file, " "),+),
-            source: concat!(
-                include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/shaders/gpu/prelude.wgsl")),
-                $(include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/shaders/", $file, ".wgsl"))),+
-            ),
-        }
-    };
-}
-pub(crate) use shader;
+/// Where the canvas's restraint is bound. A pass's own textures have the bindings below it.
+pub(super) const RESTRAINT_BINDING: u32 = 7;
+/// Where a pass's parameters are bound. The two samplers follow.
+pub(super) const PARAMS_BINDING: u32 = 8;
+/// How many bindings there are in all.
+const BINDINGS: u32 = PARAMS_BINDING + 3;
+/// Bytes in a `vec4f`: a vertex attribute, and the most that WGSL rounds a struct's size up to.
+const VEC4_BYTES: usize = 16;
 
 /// Triangles on the device. Each vertex is a whole number of `vec4f` attributes.
 #[derive(Clone)]
@@ -37,19 +21,15 @@ pub(crate) struct Mesh {
     attributes: u32,
 }
 
-/// One draw call.
-#[derive(Clone, Copy)]
+/// One draw call, made by `Pass::on` or `Canvas::draw`.
 pub(crate) struct Draw<'a> {
-    pub shader: Shader,
+    pub(super) shader: Shader,
     /// The vertex and the fragment entry point.
-    pub entries: (&'static str, &'static str),
-    pub mesh: &'a Mesh,
-    /// The fields of the shader's `Params`, in order.
-    pub params: &'a [f32],
-    /// Bound as `in0`, `in1` and so on.
-    pub inputs: &'a [&'a Texture],
-    /// Bound as `in7`.
-    pub last: Option<&'a Texture>,
+    pub(super) entries: (&'static str, &'static str),
+    pub(super) mesh: &'a Mesh,
+    pub(super) params: &'a [u8],
+    pub(super) inputs: Vec<&'a Texture>,
+    pub(super) restraint: Option<&'a Texture>,
 }
 
 #[derive(PartialEq, Eq, Hash)]
@@ -70,23 +50,27 @@ impl Bindings {
     pub(super) fn new(device: &wgpu::Device) -> Self {
         let entry = |binding: u32| wgpu::BindGroupLayoutEntry {
             binding,
-            visibility: if binding == 0 { wgpu::ShaderStages::VERTEX_FRAGMENT } else { wgpu::ShaderStages::FRAGMENT },
+            visibility: if binding == PARAMS_BINDING {
+                wgpu::ShaderStages::VERTEX_FRAGMENT
+            } else {
+                wgpu::ShaderStages::FRAGMENT
+            },
             ty: match binding {
-                0 => wgpu::BindingType::Buffer {
+                PARAMS_BINDING => wgpu::BindingType::Buffer {
                     ty: wgpu::BufferBindingType::Storage { read_only: true },
                     has_dynamic_offset: false,
                     min_binding_size: None,
                 },
-                1 | 2 => wgpu::BindingType::Sampler(wgpu::SamplerBindingType::Filtering),
-                _ => wgpu::BindingType::Texture {
+                0..=RESTRAINT_BINDING => wgpu::BindingType::Texture {
                     sample_type: wgpu::TextureSampleType::Float { filterable: true },
                     view_dimension: wgpu::TextureViewDimension::D2,
                     multisampled: false,
                 },
+                _ => wgpu::BindingType::Sampler(wgpu::SamplerBindingType::Filtering),
             },
             count: None,
         };
-        let entries: Vec<_> = (0..3 + INPUTS).map(entry).collect();
+        let entries: Vec<_> = (0..BINDINGS).map(entry).collect();
         let sampler = |mode: wgpu::AddressMode| {
             let (mag_filter, min_filter) = (wgpu::FilterMode::Linear, wgpu::FilterMode::Linear);
             device.create_sampler(&wgpu::SamplerDescriptor {
@@ -175,14 +159,15 @@ impl Gpu {
 
     fn bind(&self, draw: &Draw) -> wgpu::BindGroup {
         let bindings = &self.0.bindings;
-        let mut params = [0.0; PARAMS];
-        params[..draw.params.len()].copy_from_slice(draw.params);
+        let mut params = draw.params.to_vec();
+        params.resize(params.len().max(1).next_multiple_of(VEC4_BYTES), 0);
         let params = self.buffer(&params, wgpu::BufferUsages::STORAGE);
-        let inputs = (0..INPUTS as usize - 1).map(|index| draw.inputs.get(index).copied()).chain([draw.last]);
-        let views = inputs.map(|input| input.map_or(&bindings.blank, |input| &input.view));
-        let resources = std::iter::once(params.as_entire_binding())
-            .chain(bindings.samplers.iter().map(wgpu::BindingResource::Sampler))
-            .chain(views.map(wgpu::BindingResource::TextureView));
+        let inputs = (0..RESTRAINT_BINDING as usize).map(|index| draw.inputs.get(index).copied());
+        let views = inputs.chain([draw.restraint]).map(|input| input.map_or(&bindings.blank, |input| &input.view));
+        let resources = views
+            .map(wgpu::BindingResource::TextureView)
+            .chain([params.as_entire_binding()])
+            .chain(bindings.samplers.iter().map(wgpu::BindingResource::Sampler));
         let entries: Vec<_> =
             (0..).zip(resources).map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource }).collect();
         self.0.device.create_bind_group(&wgpu::BindGroupDescriptor {
@@ -212,7 +197,7 @@ impl Gpu {
         let module = unsafe { device.create_shader_module_trusted(source, checks) };
         let attribute = |index: u32| wgpu::VertexAttribute {
             format: wgpu::VertexFormat::Float32x4,
-            offset: 16 * u64::from(index),
+            offset: VEC4_BYTES as u64 * u64::from(index),
             shader_location: index,
         };
         let attributes: Vec<_> = (0..draw.mesh.attributes).map(attribute).collect();
@@ -234,7 +219,7 @@ impl Gpu {
                 entry_point: Some(draw.entries.0),
                 compilation_options: Default::default(),
                 buffers: &[Some(wgpu::VertexBufferLayout {
-                    array_stride: 16 * attributes.len() as u64,
+                    array_stride: (VEC4_BYTES * attributes.len()) as u64,
                     step_mode: wgpu::VertexStepMode::Vertex,
                     attributes: &attributes,
                 })],

@@ -1,0 +1,84 @@
+//! The masks against their formulas, on made-up layers.
+
+use super::*;
+use image::RgbImage;
+use std::f32::consts::TAU;
+
+/// At this size, lengths in the settings are pixels.
+const SIZE: Size = Size::new(576, 576);
+/// The layers' region.
+const REGION: Rect = Rect { left: 0, top: 0, right: 256, bottom: 256 };
+/// The columns of the main focus.
+const MAIN: std::ops::Range<usize> = 32..160;
+/// The columns of the second focus.
+const SECOND: std::ops::Range<usize> = 200..240;
+/// The most that the base of Equation 3.2 may be.
+const CAP: f32 = 0.95;
+
+fn grey(size: Size, mut level: impl FnMut(f32, f32) -> f32) -> Frame {
+    let pixel = |x: u32, y: u32| [(255.0 * level(x as f32, y as f32)).round() as u8; 3].into();
+    Frame::from_rgb(&RgbImage::from_fn(size.width as u32, size.height as u32, pixel))
+}
+
+fn builder(gpu: &Gpu, settings: &BlendSettings, plate: &Frame) -> Builder {
+    let size = REGION.size();
+    let focus_at = |x: usize| [MAIN.contains(&x), SECOND.contains(&x), false, false].map(|set| 255 * u8::from(set));
+    let focus: Vec<[u8; 4]> = (0..size.area()).map(|at| focus_at(at % size.width)).collect();
+    let layers = Layers {
+        region: REGION,
+        shading: gpu.upload(size, Texels::Bytes, &vec![[200_u8, 200, 200, 0]; size.area()]),
+        focus: gpu.upload(size, Texels::Bytes, &focus),
+    };
+    let format = Format { size: SIZE, ..plate.format };
+    Builder::new(gpu, layers, &Plane::new(size), settings, Kind::Tunnel, format, Quality::Full).unwrap()
+}
+
+/// `alpha_color` along the middle row, for a plate that varies from column to column.
+fn alpha_color(settings: &BlendSettings, level: impl Fn(f32) -> f32) -> Vec<f32> {
+    let plate = grey(REGION.size(), |x, _| level(x));
+    let masks = builder(&Gpu::open().unwrap(), settings, &plate).masks(&plate).unwrap();
+    masks[REGION.bottom / 2 * REGION.right..][..REGION.right].iter().map(|mask| mask[0]).collect()
+}
+
+#[test]
+fn the_feather_is_twice_the_blurred_focus_less_one() {
+    for sigma in [2, 4] {
+        let settings = BlendSettings { feather: Some(sigma as f32), ..Default::default() };
+        let alpha = alpha_color(&settings, |_| 0.5);
+        let weight = |away: i32| (-0.5 * (away as f32 / sigma as f32).powi(2)).exp();
+        let total: f32 = (-2 * sigma..=2 * sigma).map(weight).sum();
+        for inside in 0..3 * sigma {
+            let blurred = (-2 * sigma..=inside.min(2 * sigma)).map(weight).sum::<f32>() / total;
+            let found = alpha[MAIN.start + inside as usize];
+            assert!((found - CAP * (2.0 * blurred - 1.0)).abs() < 0.01, "{found}, {inside} pixels in, of {sigma}");
+        }
+        assert_eq!(alpha[MAIN.start - 1], 0.0);
+    }
+}
+
+#[test]
+fn the_feather_does_not_cross_an_edge_of_the_street() {
+    let settings = BlendSettings { feather: Some(4.0), beta: 0.0, ..Default::default() };
+    let alpha = alpha_color(&settings, |x| if x < MAIN.start as f32 { 0.1 } else { 0.9 });
+    assert!((alpha[MAIN.start] - CAP).abs() < 0.01, "{}", alpha[MAIN.start]);
+}
+
+#[test]
+fn alpha_color_is_equation_3_2() {
+    let (amplitude, frequency) = (0.1, TAU / 8.0);
+    // A blur scales a sine by the Gaussian's transform, and a second difference scales it by 2 - 2 cos.
+    let peak = amplitude * (-0.5 * (DENOISE * frequency).powi(2)).exp() * (2.0 - 2.0 * frequency.cos());
+    // The departures: curvature up to that of grain is left out, and a hidden pipe feels only a share of the rest.
+    let (grain, pipe_share) = (0.012, 0.3);
+    for (beta, gamma) in [(0.0, 0.5), (40.0, 0.5), (150.0, 0.8)] {
+        let settings = BlendSettings { beta, gamma, detail: 1.0, ..Default::default() };
+        let alpha = alpha_color(&settings, |x| 0.5 + amplitude * (frequency * x).sin());
+        for (columns, base, share) in [(MAIN, CAP, 1.0), (SECOND, gamma, pipe_share)] {
+            for (x, found) in alpha.iter().enumerate().take(columns.end - 8).skip(columns.start + 8) {
+                let curvature = (peak * (frequency * x as f32).sin().abs() - grain).max(0.0);
+                let expected = base.powf(1.0 + beta * share * curvature);
+                assert!((found - expected).abs() < 0.015, "{found} for {expected} at {x}, with beta {beta}");
+            }
+        }
+    }
+}
