@@ -1,6 +1,8 @@
-//! The masks against their formulas, on made-up layers.
+//! The masks against their formulas, and partial repaints against whole ones, on made-up layers.
 
 use super::*;
+use crate::overlay::Context;
+use crate::style::{ContextSettings, Style};
 use image::RgbImage;
 use std::f32::consts::TAU;
 
@@ -81,4 +83,71 @@ fn alpha_color_is_equation_3_2() {
             }
         }
     }
+}
+
+/// A street with grain, and the same with a patch in one tile. `paint` adds to its level.
+fn before_and_after(size: Size, paint: fn(f32, f32) -> f32) -> [Frame; 2] {
+    [0.0, 0.3].map(|patch| {
+        let mut random = fastrand::Rng::with_seed(3);
+        grey(size, |x, y| {
+            let in_patch = (x - 104.0).hypot(y - 104.0) < 3.0;
+            0.6 + paint(x, y) + 0.02 * random.f32() - patch * f32::from(in_patch)
+        })
+    })
+}
+
+/// Edges everywhere, so that no direction is filled in from afar.
+fn rings(x: f32, y: f32) -> f32 {
+    0.2 * (0.5 * x.hypot(y)).sin()
+}
+
+/// No edge at all, so that a false one would set the direction everywhere.
+fn plain(_: f32, _: f32) -> f32 {
+    0.0
+}
+
+/// The greatest difference, in steps of 255, between two overlays on a frame, in the tiles round the patch.
+fn apart(overlays: [&Overlay; 2], frame: &Frame) -> u8 {
+    let repainted = Rect { left: 80, top: 80, right: 128, bottom: 128 };
+    let [first, second] = overlays.map(|overlay| {
+        let mut frame = frame.clone();
+        overlay.apply(&mut frame, None);
+        frame.crop(repainted).to_rgb().into_raw()
+    });
+    first.iter().zip(second).map(|(first, second)| first.abs_diff(second)).max().unwrap()
+}
+
+#[test]
+fn a_partial_build_equals_a_whole_one() {
+    let gpu = Gpu::open().unwrap();
+    let difference = |settings: &BlendSettings, paint| {
+        let [before, after] = before_and_after(SIZE, paint);
+        let mut builder = builder(&gpu, settings, &after);
+        builder.build(&before.crop(REGION), true).unwrap();
+        assert!(builder.build(&after.crop(REGION), false).unwrap());
+        let partial = builder.overlay().clone();
+        builder.build(&after.crop(REGION), true).unwrap();
+        apart([&partial, builder.overlay()], &after)
+    };
+    let all = [BlendSettings::default(), BlendSettings { smooth: 20.0, detail: 1.0, ..Default::default() }];
+    let differences = all.map(|settings| [rings, plain].map(|paint| difference(&settings, paint)));
+    assert!(differences.as_flattened().iter().all(|&apart| apart <= 1), "{differences:?}");
+}
+
+#[test]
+fn a_partial_repaint_equals_a_whole_one_in_every_style() {
+    let gpu = Gpu::open().unwrap();
+    let difference = |name: &str, paint| {
+        let [before, after] = before_and_after(Size::new(352, 352), paint);
+        let settings: ContextSettings = toml::from_str(&format!("style = '{name}'")).unwrap();
+        let mut context = Context::new(&gpu, &settings, None, None, after.format);
+        context.build(&before, true).unwrap();
+        assert!(context.build(&after, false).unwrap());
+        let partial = context.overlay().clone();
+        context.build(&after, true).unwrap();
+        apart([&partial, context.overlay()], &after)
+    };
+    let differences: Vec<_> =
+        Style::names().map(|name| (name, [rings, plain].map(|paint| difference(name, paint)))).collect();
+    assert!(differences.iter().flat_map(|(_, apart)| apart).all(|&apart| apart <= 1), "{differences:?}");
 }
