@@ -64,7 +64,8 @@ const PYRAMID_STEP: usize = 4;
 /// The size of a tensor that is only noise (Kyprianidis and Kang 2011, 3.1.2).
 const UNRELIABLE: f32 = 0.0002;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum Flow {
     /// Kang's edge tangent flow

@@ -139,7 +139,7 @@ impl Webcam {
                 Ok(modes) => modes,
                 Err(error) => {
                     trouble =
-                        if device.name == "unlisted" { Error::input(format!("--source {name}"), error) } else { error };
+                        if device.name == "unlisted" { Error::input(format!("source {name}"), error) } else { error };
                     continue;
                 }
             };
