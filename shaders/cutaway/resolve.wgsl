@@ -23,7 +23,11 @@ struct ResolveParams {
 struct Layers {
     @location(0) shading: vec4f,
     @location(1) focus: vec4f,
+    @location(2) strata: vec4f,
 }
+
+// Metres. The road's own thickness is what makes the edge read as a cut, so the feather spares it down to here.
+const HELD_DEPTH = 0.1;
 
 // In 64ths of a doubling; 0 where there is nothing.
 fn remoteness(shape: vec4f) -> f32 {
@@ -56,6 +60,7 @@ fn resolve(pixel: Pixel) -> Layers {
     var color = vec3f(0.0);
     var ink = 0.0;
     var focus = vec4f(0.0);
+    var strata = vec4f(0.0);
     for (var index = 0; index < count * count; index++) {
         let at = first + vec2f(f32(index % count), f32(index / count));
         let solid = texel(solid_shapes, at);
@@ -88,7 +93,11 @@ fn resolve(pixel: Pixel) -> Layers {
             let own = texel(solid_colors, at);
             color += mix(own.rgb, ghost_color.rgb, 0.16 * f32(hidden));
             ink += max(line * mix(0.6, 0.92, params.toon), 0.85 * dotted);
-            focus += vec4f(1.0, 0.0, max(own.a, line), f32(solid.z > 0.0));
+            let depth = own.a * CARRIED_DEPTH;
+            let held = select(1.0 - smoothstep(HELD_DEPTH, CARRIED_DEPTH, depth), 1.0, solid.z > 0.0);
+            focus += vec4f(1.0, 0.0, max(held, line), f32(solid.z > 0.0));
+            let road = vec2f(f32(depth < SURFACING), f32(depth >= SURFACING && depth < SUB_BASE));
+            strata += vec4f(road, 1.0, 0.0) * f32(solid.z < 0.0);
         } else {
             color += ghost_color.rgb;
             ink += dotted;
@@ -96,5 +105,6 @@ fn resolve(pixel: Pixel) -> Layers {
         }
     }
     let covered = max(focus.x + focus.y, 1.0);
-    return Layers(vec4f(color / covered, ink / covered), focus / f32(count * count));
+    let all = f32(count * count);
+    return Layers(vec4f(color / covered, ink / covered), focus / all, strata / all);
 }

@@ -40,7 +40,7 @@ struct Surface {
 }
 
 struct Sample {
-    // Display-encoded. Alpha: on a solid, how much to hold against the feather; on a ghost, 1 on a dot.
+    // Display-encoded. Alpha: on the cut, its depth as a share of `CARRIED_DEPTH`; on a ghost, 1 on a dot.
     @location(0) color: vec4f,
     // Two parts of the normal, then 64 (log2 distance + 8) split in two; negative on the cut.
     @location(1) shape: vec4f,
@@ -150,8 +150,10 @@ fn cut(surface: Surface) -> Sample {
         let albedo = mix(soil(surface.position + params.eye, normal, depth, span), vec3f(0.9, 0.85, 0.72), 0.4 * line);
         light = albedo * (daylight + vec3f(0.66, 0.7, 0.8) * sky);
     }
-    // The road's own thickness is what makes the edge read as a cut, so the feather spares it.
-    return finish(surface, normal, light, 1.0 - smoothstep(0.1, 0.4, depth), -1.0);
+    if depth < SURFACING {
+        light = vec3f(0.085 + 0.03 * sun) * (1.0 + 0.4 * noise((surface.position + params.eye) * 60.0).x);
+    }
+    return finish(surface, normal, light, depth / CARRIED_DEPTH, -1.0);
 }
 
 fn albedo(surface: Surface) -> vec3f {

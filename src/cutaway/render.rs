@@ -8,9 +8,9 @@ use crate::picture::{Rect, Size};
 use crate::site::{Ground, Part};
 use glam::{DMat4, DVec2, DVec3, Vec2, Vec3};
 
-const SURFACE: Shader = shader!("cutaway/corner", "cutaway/soil", "cutaway/surface");
+const SURFACE: Shader = shader!("cutaway/corner", "cutaway/strata", "cutaway/soil", "cutaway/surface");
 const SHADOW: Shader = shader!("cutaway/corner", "cutaway/shadow");
-const LAYERS: Shader = shader!("cutaway/resolve");
+const LAYERS: Shader = shader!("cutaway/strata", "cutaway/resolve");
 
 pass! {
     const OBJECT_HEIGHT = SHADOW.object_height after from_light;
@@ -87,6 +87,14 @@ pub(crate) struct Layers {
     pub shading: Texture,
     /// Main focus, second focus, the share that must not be feathered away, and the share that is pipe.
     pub focus: Texture,
+    /// The shares that are surfacing, that are sub-base, and that are any face of the cut.
+    pub strata: Texture,
+}
+
+impl Layers {
+    fn targets(&self) -> [&Texture; 3] {
+        [&self.shading, &self.focus, &self.strata]
+    }
 }
 
 /// Triangles ready for the device.
@@ -202,8 +210,9 @@ pub(super) fn draw(
         region,
         shading: gpu.texture(region.size(), Texels::Bytes),
         focus: gpu.texture(region.size(), Texels::Bytes),
+        strata: gpu.texture(region.size(), Texels::Bytes),
     };
-    gpu.draw(&[&layers.shading, &layers.focus], true, &[]);
+    gpu.draw(&layers.targets(), true, &[]);
     painter.paint(&layers, &extents)?;
     Ok(Some(layers))
 }
@@ -267,7 +276,7 @@ impl Painter<'_> {
                 all_open: self.params.all_open,
             };
             let canvas = Canvas::new(self.gpu, region.size(), &[block]);
-            self.gpu.draw(&[&layers.shading, &layers.focus], false, &[canvas.draw(&RESOLVE, &params, inputs)]);
+            self.gpu.draw(&layers.targets(), false, &[canvas.draw(&RESOLVE, &params, inputs)]);
         }
         self.gpu.finish()
     }

@@ -30,6 +30,7 @@ fn builder(gpu: &Gpu, settings: &BlendSettings, plate: &Frame) -> Builder {
         region: REGION,
         shading: gpu.upload(size, Texels::Bytes, &vec![[200_u8, 200, 200, 0]; size.area()]),
         focus: gpu.upload(size, Texels::Bytes, &focus),
+        strata: gpu.upload(size, Texels::Bytes, &vec![[0_u8; 4]; size.area()]),
     };
     let format = Format { size: SIZE, ..plate.format };
     Builder::new(gpu, layers, &Plane::new(size), settings, Kind::Tunnel, format, Quality::Full).unwrap()
