@@ -27,6 +27,7 @@ pub mod picture;
 mod pipeline;
 mod scene;
 mod site;
+mod street;
 mod style;
 mod text;
 mod video;

@@ -20,6 +20,8 @@ struct StructureParams {
 @group(0) @binding(4) var near_occluders: texture_2d<f32>;
 // The lifetime of the plate's edges.
 @group(0) @binding(5) var lifetime: texture_2d<f32>;
+// The result of markings.wgsl, if lines are in their own colours.
+@group(0) @binding(6) var markings: texture_2d<f32>;
 
 // Second derivatives below this are sensor noise and asphalt grain, not structure.
 const GRAIN = 0.012;
@@ -35,7 +37,8 @@ fn structure(pixel: Pixel) -> @location(0) vec4f {
     let clear = 1.0 - saturate(12.0 * texel(near_occluders, at).x);
     // Only edges that live long enough in scale space count as the street's structure.
     let least = 1.0 - 1.15 * params.detail;
-    let street = clear * smoothstep(least - 0.15, least + 0.15, texel(lifetime, at).x);
+    let lasting = smoothstep(least - 0.15, least + 0.15, texel(lifetime, at).x) * step(1e-6, texel(lifetime, at).x);
+    let street = max(clear * lasting, texel(markings, at).a);
     let curvature = max(abs(lxx) + abs(lyy) - GRAIN, 0.0) * street;
 
     let near = texel(feathered_focus, at);

@@ -17,6 +17,8 @@ use std::sync::Arc;
 const PERIOD: f64 = 2.0;
 /// Seconds after which a recording takes up the answer. Tying it to the footage makes every run give the same output.
 const LAG: f64 = 1.0;
+/// The share by which the plate's level may change before it is looked at again at once.
+const SUDDEN: f32 = 0.1;
 /// Frames over which a refreshed overlay fades in, so that it does not pop.
 const FADE: usize = 12;
 
@@ -45,9 +47,19 @@ pub(crate) struct Blender {
     /// The second of the last order, and whether its answer is still to come.
     asked: f64,
     waiting: bool,
+    /// The level of the plate that was last sent.
+    level: f32,
     /// Counts the changes of the overlays.
     version: u64,
     refusal: Option<Error>,
+}
+
+/// The mean luma of a sparse grid of pixels.
+fn level_of(plate: &Frame) -> f32 {
+    const STEP: usize = 32;
+    let luma = &plate.planes[0];
+    let samples = (0..luma.size().height).step_by(STEP).flat_map(|y| luma.row(y).iter().step_by(STEP));
+    samples.map(|&sample| f32::from(sample)).sum::<f32>() / luma.size().reduced(STEP).area() as f32
 }
 
 impl Blender {
@@ -70,6 +82,7 @@ impl Blender {
             fading: None,
             asked: 0.0,
             waiting: false,
+            level: 0.0,
             version: 0,
             refusal: None,
         }
@@ -127,7 +140,10 @@ impl Blender {
     fn order_overlays(&mut self, frame: &Frame, plate: &Arc<Frame>) {
         let every_frame = self.refresh == Refresh::EveryFrame;
         let whole = every_frame || self.stack.is_none();
-        if !self.waiting && (whole || frame.time - self.asked >= PERIOD) {
+        let level = level_of(plate);
+        let is_relit = (level - self.level).abs() > SUDDEN * self.level;
+        if !self.waiting && (whole || is_relit || frame.time - self.asked >= PERIOD) {
+            self.level = level;
             let plate = if every_frame { Arc::new(frame.crop(self.region)) } else { plate.clone() };
             self.builder.order(Order::Build { plate, whole });
             (self.asked, self.waiting) = (frame.time, true);

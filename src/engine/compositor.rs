@@ -5,6 +5,7 @@ use crate::gpu::Gpu;
 use crate::overlay::{Builder, Context, Front, Overlay};
 use crate::picture::{Format, Frame, Plane, Rect};
 use crate::scene::Scene;
+use crate::street::Lids;
 use crate::{Result, annotate};
 use std::sync::Arc;
 
@@ -53,7 +54,10 @@ impl Compositor {
         let layers = view.draw(gpu, settings.blend.margin(view.kind, size), quality)?;
         let builder = layers.map(|layers| {
             let occluders = occluders(layers.region);
-            Builder::new(gpu, layers, &occluders, &settings.blend, view.kind, format, quality)
+            let lids = Lids { camera: camera.clone(), ground: scene.site.ground.clone(), region: layers.region };
+            let mut builder = Builder::new(gpu, layers, &occluders, &settings.blend, view.kind, format, quality)?;
+            builder.look_for(lids);
+            Ok(builder)
         });
         let builder = builder.transpose()?;
         let (mut drawn, mut context, styled) = (Drawn::default(), None, !settings.context.style.is_empty());

@@ -54,7 +54,7 @@ pub(super) fn drawn(compositor: &Compositor, plate: &Frame, layer: Layer) -> Res
             let layers = builder.layers();
             let pixels = match layer {
                 Layer::MainFocus | Layer::SecondFocus => layers.focus.read_floats(),
-                Layer::Shading | Layer::ObjectEdges => layers.shading.read_floats(),
+                Layer::Shading | Layer::ObjectEdges => builder.shading().read_floats(),
                 _ => builder.masks(&plate.crop(layers.region)),
             };
             (layers.region, pixels?)

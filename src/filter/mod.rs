@@ -6,10 +6,12 @@ mod fdog;
 mod flow;
 mod lifetime;
 mod picture;
+mod ridge;
 mod smooth;
 
 pub(crate) use fdog::fdog;
 pub(crate) use flow::Flow;
 pub(crate) use lifetime::{LUMA, lifetime};
 pub(crate) use picture::{Planes, reduce};
+pub(crate) use ridge::{RIDGE_REACH, ridges};
 pub(crate) use smooth::{bilateral, gaussian};

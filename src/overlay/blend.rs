@@ -7,6 +7,7 @@
 //! from that in working on the frame's own Y, U and V planes, and in the plate's part on outlines. Only spans, the
 //! stretches of a row where the overlay does something, are visited.
 
+use super::passing;
 use crate::picture::simd::{round, simd};
 use crate::picture::{Format, Frame, Plane, Rect};
 use std::ops::Range;
@@ -46,6 +47,8 @@ pub(crate) struct Overlay {
     cover: [Plane<i16>; 2],
     /// The rows and columns of each grid, within the region, that are not all zero.
     spans: [Vec<Span>; 2],
+    /// Whether light that passes over the street passes over it too.
+    is_glass: bool,
 }
 
 /// The upper half of a product, which is one instruction.
@@ -58,7 +61,19 @@ impl Overlay {
     /// An overlay that changes nothing. The region starts on even pixels.
     pub(crate) fn new(format: Format, region: Rect) -> Self {
         let offset = Format { size: region.size(), ..format }.planes();
-        Self { format, region, cover: [offset[0].clone(), offset[1].clone()], offset, spans: Default::default() }
+        Self {
+            format,
+            region,
+            cover: [offset[0].clone(), offset[1].clone()],
+            offset,
+            spans: Default::default(),
+            is_glass: false,
+        }
+    }
+
+    /// The same, for one that shadows darken and headlights light.
+    pub(crate) fn of_glass(format: Format, region: Rect) -> Self {
+        Self { is_glass: true, ..Self::new(format, region) }
     }
 
     /// An overlay of premultiplied RGBA over the whole picture, less what `hidden` covers. Nothing if all is clear.
@@ -159,22 +174,35 @@ impl Overlay {
     /// Puts the overlay on a frame, behind what moves in front.
     pub(crate) fn apply(&self, frame: &mut Frame, front: Option<Front>) {
         simd! {
-            for (index, plane) in frame.planes.iter_mut().enumerate() {
-                self.apply_to_plane(index, plane, front);
+            // Colour goes first, since passing light is read from the luma as it came.
+            for index in (0..3).rev() {
+                self.apply_to_plane(index, frame, front);
             }
         }
     }
 
     #[inline(always)]
-    fn apply_to_plane(&self, index: usize, plane: &mut Plane<u8>, front: Option<Front>) {
+    fn apply_to_plane(&self, index: usize, frame: &mut Frame, front: Option<Front>) {
         let (grid, shift) = (grid_of(index), self.format.chroma.shift(index));
         let place = self.region.subsampled(shift);
-        let mut averaged = [0; SPAN];
+        let black = self.format.encoding.rgb_to_yuv().translation;
+        let neutral = black[index] * f32::from(1_u8 << OFFSET_BITS) / f32::from(WHOLE);
+        let (mut averaged, mut shares, mut relit) = ([0; SPAN], [0.0; SPAN], [0; SPAN]);
         for (y, span) in &self.spans[grid] {
-            let offset = &self.offset[index].row(*y)[span.clone()];
+            let mut offset = &self.offset[index].row(*y)[span.clone()];
             let cover = &self.cover[grid].row(*y)[span.clone()];
             let (x, y) = (place.left + span.start, place.top + y);
-            let pixels = &mut plane.row_mut(y)[x..][..span.len()];
+            if let Some(front) = front.filter(|_| self.is_glass) {
+                let (left, top, length) = (x << shift.0, y << shift.1, span.len() << shift.0);
+                let seen = padded_row(&frame.planes[0], left, top, length);
+                let known =
+                    padded_row(&front.plate.planes[0], left - front.region.left, top - front.region.top, length);
+                if passing::light(seen, known, shift.0, black.x, &mut shares) {
+                    passing::relit(offset, cover, &shares, neutral, &mut relit);
+                    offset = &relit[..span.len()];
+                }
+            }
+            let pixels = &mut frame.planes[index].row_mut(y)[x..][..span.len()];
             let moving = match front {
                 Some(front) => front.span(index, shift, (x, y), &mut averaged[..span.len()]),
                 None => None,
@@ -185,6 +213,12 @@ impl Overlay {
             }
         }
     }
+}
+
+/// A stretch of a row. Rows are padded to an even length, so the last pair is always there.
+#[inline(always)]
+fn padded_row(plane: &Plane<u8>, left: usize, y: usize, length: usize) -> &[u8] {
+    &plane.all()[y.min(plane.size().height - 1) * plane.stride() + left..][..length]
 }
 
 /// Y lies on the luma grid, 0, and U and V on the colour grid, 1.
@@ -245,11 +279,7 @@ impl<'a> Front<'a> {
     {
         let (place, length) = (self.region.subsampled((across, down)), averaged.len());
         let (x, y) = (x - place.left, y - place.top);
-        // Rows are padded to an even length, so the last pair is always there.
-        let row = |y: usize| {
-            &self.matte.all()[y.min(self.matte.size().height - 1) * self.matte.stride() + (x << across)..]
-                [..length << across]
-        };
+        let row = |y: usize| padded_row(self.matte, x << across, y, length << across);
         let (upper, lower) = (row(y << down), row((y << down) + down));
         if upper.iter().zip(lower).fold(0, |any, (a, b)| any | a | b) == 0 {
             return None;

@@ -6,6 +6,7 @@
 //! Departures: the thesis does this for every frame, and here it is done for the plate, on the tiles that have
 //! changed. The street is analysed at a working size of about 576 rows, and only the last pass runs at full size.
 //! Only edges that outlive a blur count as structure (Bousseau 2009, chapter 2), so asphalt's grain does not.
+//! Unless a colour is given for the lines, they are the street's own `markings`, and the structure is theirs alone.
 //!
 //! Lengths in the constants are pixels of a picture with 576 rows, unless they say otherwise.
 
@@ -13,12 +14,16 @@
 mod tests;
 
 use super::changes::Changes;
+use super::lighting::{Lighting, Lit};
+use super::markings::{self, Street};
+use super::settings::EdgeColor;
 use super::{BlendSettings, Overlay};
 use crate::Result;
 use crate::cutaway::{Kind, Layers, Quality};
 use crate::filter::{self, Planes};
 use crate::gpu::{Canvas, Gpu, Pass, Shader, TILE, Texels, Texture, Tiles, pass, shader};
 use crate::picture::{Format, Frame, Plane, Rect, Size};
+use crate::street::Lids;
 use glam::Vec3;
 
 const STRUCTURE_SHADER: Shader = shader!("overlay/structure");
@@ -28,7 +33,7 @@ const COMPOSE_SHADER: Shader = shader!("overlay/compose");
 pass! {
     const STRUCTURE = STRUCTURE_SHADER.structure;
     params StructureParams { gamma: f32, step: f32, detail: f32 };
-    inputs StructureInputs { smoothed, lines, feathered_focus, wide_focus, near_occluders, lifetime };
+    inputs StructureInputs { smoothed, lines, feathered_focus, wide_focus, near_occluders, lifetime, markings };
 }
 
 pass! {
@@ -46,8 +51,9 @@ pass! {
         beta: f32,
         gamma: f32,
         factor: f32,
+        own_colors: f32,
     };
-    inputs ComposeInputs { shading_layer, focus_layer, street_structure, street_detail, occluders };
+    inputs ComposeInputs { shading_layer, focus_layer, street_structure, street_detail, occluders, markings };
 }
 
 pass! {
@@ -118,6 +124,12 @@ pub(crate) struct Builder {
     /// The occluders at the working size, blurred.
     near_occluders: Texture,
     overlay: Overlay,
+    lighting: Lighting,
+    /// The layers in the light of the last plate that changed it.
+    lit: Option<Lit>,
+    finder: Option<Lids>,
+    /// The lids that it found, at the working size.
+    lids: Texture,
     changes: Changes,
     quality: Quality,
 }
@@ -146,7 +158,14 @@ impl Builder {
             gpu: gpu.clone(),
             tiles: reached_tiles(&wide, size, factor)?,
             near_occluders: filter::gaussian(&whole, &small_occluders, OCCLUDER_BLUR * scale),
-            overlay: Overlay::new(format, layers.region),
+            overlay: match settings.edge_color {
+                EdgeColor::Street => Overlay::of_glass(format, layers.region),
+                EdgeColor::Ink(_) => Overlay::new(format, layers.region),
+            },
+            lighting: Lighting::new(gpu, &layers, kind, factor, format.size.scale())?,
+            lit: None,
+            finder: None,
+            lids: whole.blank(),
             settings: settings.clone(),
             changes: Changes::new(factor, false),
             quality,
@@ -158,6 +177,17 @@ impl Builder {
             focus,
             wide,
         })
+    }
+
+    /// Lets it keep the street's lids, which takes a camera.
+    pub(crate) fn look_for(&mut self, lids: Lids) {
+        self.finder =
+            Some(lids).filter(|_| self.settings.edge_color == EdgeColor::Street && self.quality == Quality::Full);
+    }
+
+    /// O_shading in the light of the last plate, and 1 - O_edge as alpha.
+    pub(crate) fn shading(&self) -> &Texture {
+        self.lit.as_ref().map_or(&self.layers.shading, |lit| &lit.shading)
     }
 
     pub(crate) fn layers(&self) -> &Layers {
@@ -194,6 +224,7 @@ impl Builder {
 
     /// Builds the tiles on which a plate of the layers' region has changed, or `all`, and says whether there were any.
     pub(crate) fn build(&mut self, plate: &Frame, all: bool) -> Result<bool> {
+        let all = self.relight(plate, all);
         // Lines reach into the next tile.
         let near = self.changes.take(plate, all).grown();
         let tiles =
@@ -206,6 +237,20 @@ impl Builder {
         drawn.read_parts(&tiles.runs(), |run, pixels| self.overlay.fill(run, pixels))?;
         self.overlay.index();
         Ok(true)
+    }
+
+    /// Lights the layers anew if the plate's light has changed, or `anyway`, and says whether it did.
+    fn relight(&mut self, plate: &Frame, anyway: bool) -> bool {
+        let daylight = self.lighting.read(plate, &self.tiles);
+        if !anyway && self.lit.as_ref().is_some_and(|lit| !lit.daylight.differs(&daylight)) {
+            return false;
+        }
+        self.lit = Some(self.lighting.apply(&self.gpu, &self.tiles, &self.layers, &self.wide, plate, daylight));
+        // Lids stay where they are, so one look is enough.
+        if let Some(finder) = self.finder.take() {
+            self.lids = self.gpu.upload_plane(&finder.mask(&plate.planes[0], &self.tiles.runs(), self.factor));
+        }
+        true
     }
 
     /// `alpha_color`, `alpha_edge` and 1 - I_edge for a plate, over the layers' region.
@@ -222,30 +267,32 @@ impl Builder {
         pass: &Pass<ComposeParams, ComposeInputs>,
     ) -> Texture {
         let settings = &self.settings;
-        let (street_structure, street_detail) = &self.analyse(plate, &tiles.reduced(self.factor));
+        let [street_structure, street_detail, markings] = &self.analyse(plate, &tiles.reduced(self.factor));
         let params = ComposeParams {
             to_yuv: plate.format.encoding.rgb_to_yuv_rows(),
-            edge_color: settings.edge_color(self.kind).display(),
-            edges: settings.edges,
+            edge_color: if let EdgeColor::Ink(color) = settings.edge_color { color.display() } else { Vec3::ZERO },
+            edges: settings.edges(),
             beta: settings.beta,
             gamma: settings.gamma,
             factor: self.factor as f32,
+            own_colors: f32::from(settings.edge_color == EdgeColor::Street),
         };
         let inputs = ComposeInputs {
-            shading_layer: &self.layers.shading,
+            shading_layer: self.shading(),
             focus_layer: &self.layers.focus,
             street_structure,
             street_detail,
             occluders: &self.occluders,
+            markings,
         };
         Canvas::of_tiles(&self.gpu, tiles).run_as(texels, pass, &params, inputs)
     }
 
-    /// The street's structure and its filtered detail, on `tiles` of the working size.
+    /// The street's structure, its filtered detail and its markings, on `tiles` of the working size.
     ///
     /// A texture is zero outside its canvas, and a filter that read there would see an edge. So each stage is drawn
     /// with an apron: that of the stage after it, and as much again as that stage reads.
-    fn analyse(&self, plate: &Frame, tiles: &Tiles) -> (Texture, Texture) {
+    fn analyse(&self, plate: &Frame, tiles: &Tiles) -> [Texture; 3] {
         let (settings, scale) = (&self.settings, self.scale);
         let canvas = |apron: f32| Canvas::new(&self.gpu, self.focus.size(), &tiles.covering(apron.ceil() as usize));
         let edge_scale = scale.max(LEAST_SCALE);
@@ -258,12 +305,24 @@ impl Builder {
         let lifetime_apron = ENLARGING_REACH + LIFETIME_REACH * edge_scale;
         let feather_apron = ENLARGING_REACH + BILATERAL_REACH * feather;
         let calming_apron = ENLARGING_REACH + BILATERAL_REACH * calming;
-        let picture_apron = smoothed_apron.max(feather_apron).max(calming_apron);
+        let ridge_apron = ENLARGING_REACH + filter::RIDGE_REACH;
+        let is_inked = settings.edge_color != EdgeColor::Street;
+        let picture_apron = if is_inked { smoothed_apron } else { ridge_apron }.max(feather_apron).max(calming_apron);
 
-        let picture = &Planes::upload(&self.gpu, plate).picture(&canvas(picture_apron), self.factor);
-        let smoothed = &filter::gaussian(&canvas(smoothed_apron), picture, DENOISE * edge_scale);
+        let planes = &Planes::upload(&self.gpu, plate);
+        let picture = &planes.picture(&canvas(picture_apron), self.factor);
+        let smoothed = is_inked.then(|| filter::gaussian(&canvas(smoothed_apron), picture, DENOISE * edge_scale));
+        let smoothed = smoothed.as_ref().unwrap_or(picture);
         let near = canvas(ENLARGING_REACH);
-        let (lines, lifetime) = &if self.quality == Quality::Coarse {
+        let markings = match &self.lit {
+            Some(Lit { cells: daylight, .. }) if !is_inked && self.quality == Quality::Full => {
+                let (lids, near_occluders) = (&self.lids, &self.near_occluders);
+                let street = Street { planes, factor: self.factor, picture, daylight, lids, near_occluders };
+                markings::markings(&near, &canvas(ridge_apron), &street, settings.detail)
+            }
+            _ => near.blank(),
+        };
+        let (lines, lifetime) = &if self.quality == Quality::Coarse || !is_inked {
             (near.blank(), near.blank())
         } else {
             let flow = settings.flow.of(&canvas(flow_apron), smoothed, FLOW_SIGMA * scale);
@@ -274,7 +333,15 @@ impl Builder {
 
         let params = StructureParams { gamma: settings.gamma, step: scale.max(1.0), detail: settings.detail };
         let (wide_focus, near_occluders) = (&self.wide, &self.near_occluders);
-        let inputs = StructureInputs { smoothed, lines, feathered_focus, wide_focus, near_occluders, lifetime };
+        let inputs = StructureInputs {
+            smoothed,
+            lines,
+            feathered_focus,
+            wide_focus,
+            near_occluders,
+            lifetime,
+            markings: &markings,
+        };
         let structure = near.run(&STRUCTURE, &params, inputs);
 
         let calm = || filter::bilateral(&canvas(calming_apron), picture, picture, calming, CALMING_RANGE);
@@ -282,7 +349,7 @@ impl Builder {
         let calmed = calmed.as_ref().unwrap_or(picture);
         let inputs = DetailInputs { picture, smoothed, calmed, street_structure: &structure };
         let detail = near.run(&DETAIL, &DetailParams { unsharp: settings.unsharp }, inputs);
-        (structure, detail)
+        [structure, detail, markings]
     }
 }
 

@@ -7,7 +7,10 @@ mod blend;
 mod builder;
 mod changes;
 mod context;
+mod lighting;
+mod markings;
 mod occluder;
+mod passing;
 mod settings;
 
 pub(crate) use blend::{Front, Overlay};

@@ -17,6 +17,27 @@ pub(crate) enum Refresh {
     EveryFrame,
 }
 
+/// The colour of the street's lines.
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq)]
+#[serde(try_from = "String")]
+pub(crate) enum EdgeColor {
+    /// Its paint, kerbs and lids, each in its own.
+    Street,
+    /// Its edges, in one, as in the thesis.
+    Ink(Color),
+}
+
+impl TryFrom<String> for EdgeColor {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        if text.trim().eq_ignore_ascii_case("street") {
+            return Ok(Self::Street);
+        }
+        Color::try_from(text).map(Self::Ink).map_err(|why| why + ", or \"street\"")
+    }
+}
+
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct BlendSettings {
@@ -27,8 +48,8 @@ pub(crate) struct BlendSettings {
     /// The width of the fade inside the cutaway's border.
     pub feather: Option<f32>,
     /// The opacity of the street's lines; 0 for none.
-    pub edges: f32,
-    pub edge_color: Option<Color>,
+    pub edges: Option<f32>,
+    pub edge_color: EdgeColor,
     /// How much of the street's structure is kept: from 0, only the boldest edges, to 1, its grain too.
     pub detail: f32,
     pub flow: Flow,
@@ -45,8 +66,8 @@ impl Default for BlendSettings {
             beta: 40.0,
             gamma: 0.65,
             feather: None,
-            edges: 0.55,
-            edge_color: None,
+            edges: None,
+            edge_color: EdgeColor::Street,
             detail: 0.35,
             flow: Flow::default(),
             unsharp: 0.5,
@@ -61,7 +82,7 @@ impl BlendSettings {
         within("beta", self.beta, 0.0..=1000.0, "")?;
         within("gamma", self.gamma, 0.0..=1.0, "")?;
         within("feather", self.feather.unwrap_or(0.0), 0.0..=100.0, "pixels")?;
-        within("edges", self.edges, 0.0..=1.0, "")?;
+        within("edges", self.edges(), 0.0..=1.0, "")?;
         within("detail", self.detail, 0.0..=1.0, "")?;
         within("unsharp", self.unsharp, 0.0..=10.0, "")?;
         within("smooth", self.smooth, 0.0..=20.0, "pixels")
@@ -69,11 +90,17 @@ impl BlendSettings {
 
     /// A trench has a rim that says where it starts; a section's wall has to melt into the street.
     pub(crate) fn feather(&self, kind: Kind) -> f32 {
-        self.feather.unwrap_or(if kind == Kind::Section { 7.0 } else { 2.5 })
+        self.feather.unwrap_or(match (kind, self.edge_color) {
+            (Kind::Section, EdgeColor::Ink(_)) => 7.0,
+            (Kind::Section, EdgeColor::Street) => 4.0,
+            (_, EdgeColor::Ink(_)) => 2.5,
+            (_, EdgeColor::Street) => 0.0,
+        })
     }
 
-    pub(crate) fn edge_color(&self, kind: Kind) -> Color {
-        self.edge_color.unwrap_or(Color([if kind == Kind::Section { 255 } else { 0 }; 3]))
+    /// Paint is nearly opaque, while ink would be too heavy.
+    pub(crate) fn edges(&self) -> f32 {
+        self.edges.unwrap_or(if self.edge_color == EdgeColor::Street { 0.8 } else { 0.55 })
     }
 
     /// The standard deviation of the fade of the street's lines outside the cutaway.

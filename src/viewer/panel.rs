@@ -146,7 +146,7 @@ impl Viewer {
             ("beta", "β street", blend.beta, 120.0),
             ("gamma", "γ ghosts", blend.gamma, 1.0),
             ("feather", "Feather", blend.feather(scene.settings.cutaway.kind), 30.0),
-            ("edges", "Edges", blend.edges, 1.0),
+            ("edges", "Edges", blend.edges(), 1.0),
             ("detail", "Detail", blend.detail, 1.0),
         ] {
             if let Some(value) = slider(ui, name, value, 0.0..=most, "") {

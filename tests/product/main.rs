@@ -6,6 +6,7 @@ mod failures;
 mod files;
 mod geometry;
 mod gis;
+mod glass;
 mod lab;
 mod library;
 mod live;

@@ -8,7 +8,10 @@ const STREET: &str = "render $ROOT/scenes/street.toml";
 fn the_result_is_equation_3_3_of_the_layers() {
     let lab = Lab::new();
     for (flags, edge_color) in [("", 0.0), ("--set cutaway.kind=section --set look.shading=npr", 1.0)] {
-        lab.ok(&format!("{STREET} --at 4 -o out.png --layers layers --set blend.unsharp=0 {flags}"));
+        let ink = if edge_color == 0.0 { "#000000" } else { "#ffffff" };
+        lab.ok(&format!(
+            "{STREET} --at 4 -o out.png --layers layers --set blend.unsharp=0 --set blend.edge_color={ink} {flags}"
+        ));
         let names =
             ["frame", "moving", "shading", "object_edges", "image_edges", "alpha_color", "alpha_edge", "result"];
         let layers = names.map(|name| lab.layer(name).into_raw());
@@ -81,13 +84,13 @@ fn a_section_is_a_wall_with_a_bore_and_a_ghost_behind() {
 }
 
 #[test]
-fn street_lines_cross_the_cutaway_and_grain_does_not() {
+fn inked_lines_cross_the_cutaway_and_grain_does_not() {
     let (lab, mut random) = (Lab::new(), fastrand::Rng::with_seed(1));
     let road = image::RgbImage::from_fn(768, 576, |x, _| {
         [random.u8(..14) + if (380..386).contains(&x) { 20 } else { 130 }; 3].into()
     });
     road.save(lab.path("road.png")).unwrap();
-    lab.ok("render scene.toml road.png -o out.png --layers layers");
+    lab.ok("render scene.toml road.png -o out.png --layers layers --set blend.edge_color=#000000");
     let (edges, row) = (lab.layer("image_edges"), pixel_of([0.0, 11.0, -0.8], (768, 576)).1);
     assert!((row - 20..row + 10).all(|y| (378..388).any(|x| edges[(x, y)][0] < 0.8)));
     assert!((row - 20..row + 10).all(|y| (290..365).all(|x| edges[(x, y)][0] > 0.97)));

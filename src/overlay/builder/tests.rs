@@ -17,6 +17,10 @@ const SECOND: std::ops::Range<usize> = 200..240;
 /// The most that the base of Equation 3.2 may be.
 const CAP: f32 = 0.95;
 
+fn inked() -> BlendSettings {
+    BlendSettings { edge_color: EdgeColor::Ink(crate::picture::Color([0; 3])), ..BlendSettings::default() }
+}
+
 fn grey(size: Size, mut level: impl FnMut(f32, f32) -> f32) -> Frame {
     let pixel = |x: u32, y: u32| [(255.0 * level(x as f32, y as f32)).round() as u8; 3].into();
     Frame::from_rgb(&RgbImage::from_fn(size.width as u32, size.height as u32, pixel))
@@ -46,7 +50,7 @@ fn alpha_color(settings: &BlendSettings, level: impl Fn(f32) -> f32) -> Vec<f32>
 #[test]
 fn the_feather_is_twice_the_blurred_focus_less_one() {
     for sigma in [2, 4] {
-        let settings = BlendSettings { feather: Some(sigma as f32), ..Default::default() };
+        let settings = BlendSettings { feather: Some(sigma as f32), ..inked() };
         let alpha = alpha_color(&settings, |_| 0.5);
         let weight = |away: i32| (-0.5 * (away as f32 / sigma as f32).powi(2)).exp();
         let total: f32 = (-2 * sigma..=2 * sigma).map(weight).sum();
@@ -61,7 +65,7 @@ fn the_feather_is_twice_the_blurred_focus_less_one() {
 
 #[test]
 fn the_feather_does_not_cross_an_edge_of_the_street() {
-    let settings = BlendSettings { feather: Some(4.0), beta: 0.0, ..Default::default() };
+    let settings = BlendSettings { feather: Some(4.0), beta: 0.0, ..inked() };
     let alpha = alpha_color(&settings, |x| if x < MAIN.start as f32 { 0.1 } else { 0.9 });
     assert!((alpha[MAIN.start] - CAP).abs() < 0.01, "{}", alpha[MAIN.start]);
 }
@@ -74,7 +78,7 @@ fn alpha_color_is_equation_3_2() {
     // The departures: curvature up to that of grain is left out, and a hidden pipe feels only a share of the rest.
     let (grain, pipe_share) = (0.012, 0.3);
     for (beta, gamma) in [(0.0, 0.5), (40.0, 0.5), (150.0, 0.8)] {
-        let settings = BlendSettings { beta, gamma, detail: 1.0, ..Default::default() };
+        let settings = BlendSettings { beta, gamma, detail: 1.0, ..inked() };
         let alpha = alpha_color(&settings, |x| 0.5 + amplitude * (frequency * x).sin());
         for (columns, base, share) in [(MAIN, CAP, 1.0), (SECOND, gamma, pipe_share)] {
             for (x, found) in alpha.iter().enumerate().take(columns.end - 8).skip(columns.start + 8) {
@@ -130,7 +134,7 @@ fn a_partial_build_equals_a_whole_one() {
         builder.build(&after.crop(REGION), true).unwrap();
         apart([&partial, builder.overlay()], &after)
     };
-    let all = [BlendSettings::default(), BlendSettings { smooth: 20.0, detail: 1.0, ..Default::default() }];
+    let all = [BlendSettings::default(), BlendSettings { smooth: 20.0, detail: 1.0, ..inked() }];
     let differences = all.map(|settings| [rings, plain].map(|paint| difference(&settings, paint)));
     assert!(differences.as_flattened().iter().all(|&apart| apart <= 1), "{differences:?}");
 }
