@@ -1,7 +1,7 @@
 //! The legend: each utility in view, and what the other signs mean.
 
 use super::AnnotateSettings;
-use super::labels::Board;
+use super::board::Board;
 use super::sheet::{ALARM, Ink, Sheet, WHITE};
 use crate::cutaway::View;
 use crate::picture::Color;

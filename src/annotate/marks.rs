@@ -1,53 +1,12 @@
-//! Paint marks, bands of uncertainty, and planned digs.
+//! Bands of uncertainty and planned digs.
 
-use super::sheet::{ALARM, DARK, Ink, Sheet, WHITE};
+use super::sheet::{ALARM, Ink, Sheet, WHITE};
 use super::trace;
 use crate::cutaway::{View, sampled};
-
 use glam::{DVec2, DVec3};
 
 /// Metres that a band is drawn wide where a quality level sets no bound.
 const UNBOUNDED: f64 = 1.0;
-
-/// Dashes of spray paint above each pipe, in perspective, and now and then a drop line down to it.
-pub(super) fn paint(sheet: &mut Sheet, view: &View) {
-    let (camera, ground) = (view.camera, &view.site.ground);
-    for pipe in &view.site.pipes {
-        let (mut dashes, mut drops, mut last_drop) = (Vec::new(), Vec::new(), DVec2::MAX);
-        for (a, b) in pipe.segments() {
-            let (run, along) = ((b - a).truncate().length(), (b - a).truncate().normalize_or_zero());
-            // Dashes are fixed to the ground, so that they stay put when the path is cut to the view.
-            let phase = a.truncate().dot(along).rem_euclid(1.2);
-            for middle in (0..)
-                .map(|dash| f64::from(dash) * 1.2 - phase)
-                .take_while(|&middle| middle < run)
-                .filter(|&middle| middle >= 0.0)
-            {
-                let point = a.lerp(b, middle / run);
-                let half = (0.9 * sheet.scale * camera.pixel_span(point)).max(0.04);
-                let corner =
-                    |x: f64, y: f64| camera.project(ground.below(point.truncate() + along * x + along.perp() * y, 0.0));
-                let corners: Option<Vec<DVec2>> =
-                    [(-0.35, -half), (0.35, -half), (0.35, half), (-0.35, half), (-0.35, -half)]
-                        .map(|(x, y)| corner(x, y))
-                        .into_iter()
-                        .collect();
-                let Some((corners, top)) = corners.zip(corner(0.0, 0.0)) else { continue };
-                dashes.push(corners);
-                if top.distance(last_drop) > 110.0 * sheet.scale {
-                    drops.extend(trace(
-                        camera,
-                        &[ground.below(point.truncate(), 0.0), point + DVec3::Z * pipe.profile.height / 2.0],
-                    ));
-                    last_drop = top;
-                }
-            }
-        }
-        sheet.lines(&drops, Ink(pipe.color, 0.9), 1.0, Some([2.0, 2.0]));
-        sheet.lines(&dashes, Ink(DARK, 0.3), 1.2, None);
-        sheet.fill(&dashes, Ink(pipe.color, 0.92));
-    }
-}
 
 /// The two sides, on screen, of a tube round a line. `half` gives its half-width and half-height in metres.
 fn sleeve(view: &View, line: &[DVec3], half: impl Fn(DVec3) -> DVec2) -> Vec<[Vec<DVec2>; 2]> {

@@ -1,13 +1,19 @@
 //! What is drawn flat on a picture: labels, a legend, marks on the ground, and the pictures that check a site.
 
+mod board;
 mod check;
 mod font;
 mod labels;
 mod legend;
 mod marks;
+mod naming;
+mod paint;
 mod plan;
+mod ruler;
 mod shaping;
 mod sheet;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use check::{fit_picture, grid};
 pub(crate) use plan::plan;
@@ -26,7 +32,7 @@ pub(crate) struct AnnotateSettings {
     /// Names with size, material and cover, and a depth scale on each section.
     pub labels: bool,
     pub legend: bool,
-    /// Paint on the street above each pipe, with drop lines to it.
+    /// Paint on the street above each pipe, with plumb lines down to it.
     pub marks: bool,
     /// How far each pipe may be from where it is drawn.
     pub bands: bool,
@@ -42,7 +48,7 @@ pub(crate) fn on_ground(view: &View, settings: &AnnotateSettings) -> Option<Pixm
     }
     marks::digs(&mut sheet, view);
     if settings.marks {
-        marks::paint(&mut sheet, view);
+        paint::draw(&mut sheet, view);
     }
     Some(sheet.pixmap)
 }
@@ -50,9 +56,9 @@ pub(crate) fn on_ground(view: &View, settings: &AnnotateSettings) -> Option<Pixm
 /// What stays in front of everything. Labels keep off `busy`, which is the cutaway at a smaller size.
 pub(crate) fn on_top(view: &View, settings: &AnnotateSettings, busy: &Plane<u8>) -> Option<Pixmap> {
     let mut sheet = Sheet::over(view.camera).filter(|_| settings.labels || settings.legend)?;
-    let mut board = labels::Board::new(&sheet, busy);
+    let mut board = board::Board::new(&sheet, busy);
     if settings.labels {
-        labels::scales(&mut sheet, &mut board, view, settings.units);
+        ruler::draw(&mut sheet, &mut board, view, settings.units);
     }
     if settings.legend {
         legend::draw(&mut sheet, &mut board, view, settings);

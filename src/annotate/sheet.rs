@@ -56,6 +56,11 @@ impl Sheet {
         DVec2::new(self.pixmap.width().into(), self.pixmap.height().into())
     }
 
+    /// Whether a pixel lies more than `border` inside the picture.
+    pub fn holds(&self, pixel: DVec2, border: f64) -> bool {
+        pixel.min(self.size() - pixel).min_element() > border * self.scale
+    }
+
     /// `dash` is the length of a dash and of a gap.
     pub fn lines<L: AsRef<[DVec2]>>(&mut self, lines: &[L], ink: Ink, width: f64, dash: Option<[f64; 2]>) {
         let dash = dash.and_then(|dash| StrokeDash::new(dash.map(|length| (length * self.scale) as f32).into(), 0.0));

@@ -4,6 +4,17 @@ use crate::geo::{bounds, sides};
 use crate::site::Vertex;
 use glam::{DVec2, DVec3, FloatExt};
 
+/// Metres within which a point lies on a plane, or two corners are one.
+const ON_PLANE: f64 = 1e-5;
+/// Metres that a corner of a pit may lie outside one of its walls. Less than `ON_PLANE`, so the wall holds it.
+const SUPPORT: f64 = 1e-6;
+/// Metres past a plane that are more than rounding error.
+const BEYOND: f64 = 1e-7;
+/// Square metres of parallelogram under which three points are in a line.
+const STRAIGHT: f64 = 1e-9;
+/// The farthest that a sharp corner is moved when a polygon grows, in widths of the growth. More would be a spike.
+const MITRE_LIMIT: f64 = 3.0;
+
 /// The points with `normal · p <= offset`.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct HalfSpace {
@@ -23,7 +34,7 @@ impl HalfSpace {
 
     /// Whether a point lies on its plane.
     fn holds(&self, point: DVec3) -> bool {
-        self.distance(point).abs() < 1e-5
+        self.distance(point).abs() < ON_PLANE
     }
 
     /// The stretch of the segment from `a` to `b`, as fractions, that is within `slack` of all of `sides`.
@@ -110,7 +121,7 @@ pub(crate) fn hull(mut points: Vec<DVec3>) -> Vec<DVec3> {
     for _ in 0..2 {
         let mut chain: Vec<DVec3> = Vec::new();
         for &point in &points {
-            while matches!(chain[..], [.., a, b] if (b - a).truncate().perp_dot((point - a).truncate()) <= 1e-9) {
+            while matches!(chain[..], [.., a, b] if (b - a).truncate().perp_dot((point - a).truncate()) <= STRAIGHT) {
                 chain.pop();
             }
             chain.push(point);
@@ -149,7 +160,7 @@ impl Pit {
                     .iter()
                     .filter_map(|&c| Some((c, HalfSpace::through(a, (b - a).cross(c - a).try_normalize()? * sign))));
                 let mut walls =
-                    planes.filter(|(_, side)| floor.iter().chain(&rim).all(|&point| side.distance(point) < 1e-6));
+                    planes.filter(|(_, side)| floor.iter().chain(&rim).all(|&point| side.distance(point) < SUPPORT));
                 // By its corners and not by its normal: the halves of a slightly twisted wall are two faces.
                 let known = |c: DVec3| sides.iter().any(|side| [a, b, c].iter().all(|&point| side.holds(point)));
                 if let Some((_, wall)) = walls.next().filter(|(c, _)| !known(*c)) {
@@ -170,16 +181,15 @@ impl Pit {
         Some(Self { faces: sides.iter().map(face).collect(), rim, bounds })
     }
 
-    /// What is left of a face of another pit outside this one. The pieces overlap by `lap`, which closes the
-    /// cracks that their T-junctions would leave. Where the faces coincide, the other's stays if it `wins`.
-    fn subtract(&self, polygon: Vec<DVec3>, normal: DVec3, wins: bool, lap: f64) -> Vec<Vec<DVec3>> {
+    /// What is left of a face of another pit outside this one. Where faces coincide, the other's stays if it `wins`.
+    fn subtract(&self, polygon: Vec<DVec3>, normal: DVec3, wins: bool) -> Vec<Vec<DVec3>> {
         let (mut inside, mut cuts) = (polygon.clone(), Vec::new());
         for (side, _) in &self.faces {
             let coincident = polygon.iter().all(|&point| side.holds(point));
             if coincident && wins && side.normal.dot(normal) > 0.0 {
                 return vec![polygon];
             }
-            if !coincident && inside.iter().any(|&point| side.distance(point) > 1e-7) {
+            if !coincident && inside.iter().any(|&point| side.distance(point) > BEYOND) {
                 inside = clip(&inside, |point| side.distance(point));
                 cuts.push(side);
             }
@@ -189,10 +199,8 @@ impl Pit {
         }
         let (mut rest, mut outside) = (polygon, Vec::new());
         for side in cuts {
-            // Only a face at the same angle or beyond hides the overlap, so it is scaled to stay `lap` wide.
-            let lap = lap * side.normal.cross(normal).length();
-            if rest.iter().any(|&point| side.distance(point) > lap * 1.01 + 1e-7) {
-                outside.push(clip(&rest, |point| -side.distance(point) - lap));
+            if rest.iter().any(|&point| side.distance(point) > BEYOND) {
+                outside.push(clip(&rest, |point| -side.distance(point)));
             }
             rest = clip(&rest, |point| side.distance(point));
         }
@@ -200,7 +208,23 @@ impl Pit {
     }
 }
 
-/// The walls and floors of the union of pits, each with its normal into the hole.
+/// A convex polygon with each side moved out, in its own plane, by `width`.
+fn grown(mut polygon: Vec<DVec3>, width: impl Fn(DVec3) -> f64) -> Vec<DVec3> {
+    polygon.dedup_by(|a, b| a.distance(*b) < ON_PLANE);
+    if polygon.len() > 1 && polygon[0].distance(polygon[polygon.len() - 1]) < ON_PLANE {
+        polygon.pop();
+    }
+    let normal = fan(&polygon).map(|[a, b, c]| (b - a).cross(c - a)).sum::<DVec3>().normalize_or_zero();
+    let outward: Vec<DVec3> = sides(&polygon).map(|(a, b)| (b - a).cross(normal).normalize_or_zero()).collect();
+    let moved = |(index, &corner): (usize, &DVec3)| {
+        let sum = outward[index] + outward[(index + outward.len() - 1) % outward.len()];
+        corner + sum.normalize_or_zero() * (2.0 / sum.length()).min(MITRE_LIMIT) * width(corner)
+    };
+    polygon.iter().enumerate().map(moved).collect()
+}
+
+/// The walls and floors of the union of pits, each with its normal into the hole. Each piece is grown by
+/// `lap` metres, which closes the cracks that T-junctions leave when they are drawn.
 pub(super) fn union_surface(pits: &[Pit], lap: impl Fn(DVec3) -> f64) -> Vec<(DVec3, Vec<DVec3>)> {
     let mut surface = Vec::new();
     for (index, pit) in pits.iter().enumerate() {
@@ -209,11 +233,10 @@ pub(super) fn union_surface(pits: &[Pit], lap: impl Fn(DVec3) -> f64) -> Vec<(DV
         let others: Vec<(usize, &Pit)> =
             pits.iter().enumerate().filter(|&(number, other)| number != index && touches(other)).collect();
         for (side, face) in &pit.faces {
-            let lap = face.iter().map(|&point| lap(point)).fold(f64::MAX, f64::min);
             let pieces = others.iter().fold(vec![face.clone()], |pieces, &(number, other)| {
-                pieces.into_iter().flat_map(|piece| other.subtract(piece, side.normal, index < number, lap)).collect()
+                pieces.into_iter().flat_map(|piece| other.subtract(piece, side.normal, index < number)).collect()
             });
-            surface.extend(pieces.into_iter().map(|piece| (-side.normal, piece)));
+            surface.extend(pieces.into_iter().map(|piece| (-side.normal, grown(piece, &lap))));
         }
     }
     surface

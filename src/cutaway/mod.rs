@@ -5,11 +5,14 @@
 
 mod chamber;
 mod convex;
+mod digger;
 mod light;
 mod render;
 mod screen;
 mod section;
 mod settings;
+pub(crate) mod sight;
+mod siting;
 mod sweep;
 mod tunnel;
 
@@ -23,6 +26,15 @@ use crate::camera::Camera;
 use crate::gpu::Gpu;
 use crate::site::{Part, Pipe, Site, Structure, Utility, Vertex};
 use glam::DVec3;
+
+/// Metres outside the view from which the trench of a shallow pipe may reach into it.
+const TRENCH_REACH: f64 = 2.0;
+/// Metres more for each metre of depth, since walls lean.
+const REACH_PER_DEPTH: f64 = 2.0;
+/// Metres of depth past which that reach grows no more.
+const DEEPEST: f64 = 50.0;
+/// Metres that no trench reaches. Testing this first spares looking up the ground under far pipes.
+const FARTHEST_REACH: f64 = 125.0;
 
 type Triangle = [Vertex; 3];
 
@@ -55,9 +67,13 @@ impl<'a> View<'a> {
         let shown = |utility: &Utility| !look.hide.contains(utility);
         let mut pipes = Vec::new();
         for pipe in whole.pipes.iter().filter(|pipe| shown(&pipe.utility)) {
-            let spread = |point: DVec3| 2.0 + pipe.diameter() + 2.0 * whole.ground.depth(point).abs().min(50.0);
+            let spread = |point: DVec3| {
+                TRENCH_REACH + pipe.diameter() + REACH_PER_DEPTH * whole.ground.depth(point).abs().min(DEEPEST)
+            };
             let near = |(a, b): (DVec3, DVec3)| {
-                screen.part_in_view(a, b, 125.0).and_then(|_| screen.part_in_view(a, b, spread(a).max(spread(b))))
+                screen
+                    .part_in_view(a, b, FARTHEST_REACH)
+                    .and_then(|_| screen.part_in_view(a, b, spread(a).max(spread(b))))
             };
             let segments: Vec<_> = pipe.segments().map(near).collect();
             for run in segments.chunk_by(|a, b| a.zip(*b).is_some_and(|(a, b)| a.1 == b.0)) {

@@ -14,6 +14,20 @@ use glam::{DVec2, DVec3};
 const NEAR: f64 = 0.05;
 /// How far, in pixels, an edge may stray from its true curve.
 const STRAY: f64 = 0.04;
+/// Pixels. No lens bends a shorter edge visibly.
+const SHORTEST: f64 = 4.0;
+/// Pixels. An S-shaped edge can be true at its middle, so a longer one is halved regardless.
+const LONGEST: f64 = 200.0;
+/// The most times that an edge is halved, which bounds the work.
+const HALVINGS: u32 = 10;
+/// The share of the view that is added on each side, to keep the outline that clipping makes out of the picture.
+const SPARE: f64 = 0.05;
+/// Metres up to which a line is followed: farther than any site reaches.
+const HORIZON: f64 = 1e5;
+/// The most points on one segment of a line, which bounds the work.
+const MOST_STEPS: f64 = 2000.0;
+/// Metres within which two points are the same.
+const SAME: f64 = 1e-5;
 
 pub(super) struct Screen<'a> {
     pub camera: &'a Camera,
@@ -32,8 +46,7 @@ impl<'a> Screen<'a> {
     /// Nothing beyond `far` metres is in view.
     pub fn new(camera: &'a Camera, far: f64) -> Self {
         let (low, high) = camera.field();
-        // The spare border keeps the outline that clipping makes out of the picture.
-        let (low, high) = (low - (high - low) * 0.05, high + (high - low) * 0.05);
+        let (low, high) = (low - (high - low) * SPARE, high + (high - low) * SPARE);
         let (eye, to_world) = (camera.pose().position, camera.pose().rotation().transpose());
         let side = |x: f64, y: f64, z: f64| HalfSpace::through(eye, to_world * DVec3::new(x, y, z).normalize());
         let forward = to_world * DVec3::Z;
@@ -52,7 +65,7 @@ impl<'a> Screen<'a> {
     pub fn part_in_view(&self, a: DVec3, b: DVec3, slack: f64) -> Option<(DVec3, DVec3)> {
         let (from, to) = HalfSpace::span(&self.frustum, a, b, slack)?;
         let part = (a.lerp(b, from), if to < 1.0 { a.lerp(b, to) } else { b });
-        (part.0.distance(part.1) > 1e-5).then_some(part)
+        (part.0.distance(part.1) > SAME).then_some(part)
     }
 
     fn place(&self, vertex: Vertex) -> Projected {
@@ -62,14 +75,13 @@ impl<'a> Screen<'a> {
 
     pub fn project(&self, triangles: &[Triangle]) -> Vec<[Projected; 3]> {
         let halve = |a: &Projected, b: &Projected| {
-            if a.pixel.distance_squared(b.pixel) < 16.0 {
+            if a.pixel.distance_squared(b.pixel) < SHORTEST.powi(2) {
                 return None;
             }
             // Halfway on screen. Ordering the ends makes the point the same from both sides of the edge.
             let (a, b) = if (a.pixel.x, a.pixel.y) < (b.pixel.x, b.pixel.y) { (a, b) } else { (b, a) };
             let middle = self.place(a.vertex.toward(&b.vertex, a.distance / (a.distance + b.distance)));
-            // An S-shaped edge can be true at its middle, so long ones are halved regardless.
-            (middle.pixel.distance(a.pixel.midpoint(b.pixel)) > STRAY || a.pixel.distance(b.pixel) > 200.0)
+            (middle.pixel.distance(a.pixel.midpoint(b.pixel)) > STRAY || a.pixel.distance(b.pixel) > LONGEST)
                 .then_some(middle)
         };
         let mut projected = Vec::new();
@@ -91,17 +103,17 @@ impl<'a> Screen<'a> {
 
 /// The stretches of a line that are in view, as points with their pixels, at most about `spacing` pixels apart.
 pub(crate) fn sampled(camera: &Camera, line: &[DVec3], spacing: f64) -> Vec<Vec<(DVec3, DVec2)>> {
-    let (screen, mut stretches) = (Screen::new(camera, 1e5), Vec::<Vec<(DVec3, DVec2)>>::new());
+    let (screen, mut stretches) = (Screen::new(camera, HORIZON), Vec::<Vec<(DVec3, DVec2)>>::new());
     let place = |position: DVec3| screen.place(Vertex { position, ..Vertex::default() });
     for (a, b) in line.windows(2).filter_map(|ends| screen.part_in_view(ends[0], ends[1], 0.0)) {
         let (first, last) = (place(a), place(b));
-        let steps = (first.pixel.distance(last.pixel) / spacing).ceil().clamp(1.0, 2000.0);
+        let steps = (first.pixel.distance(last.pixel) / spacing).ceil().clamp(1.0, MOST_STEPS);
         // Even steps on screen are uneven in the world.
         let along =
             |share: f64| a.lerp(b, share * first.distance / (share * first.distance + (1.0 - share) * last.distance));
         let points =
             (0..=steps as usize).map(|step| along(step as f64 / steps)).map(|point| (point, place(point).pixel));
-        match stretches.last_mut().filter(|stretch| stretch[stretch.len() - 1].0.distance(a) < 1e-6) {
+        match stretches.last_mut().filter(|stretch| stretch[stretch.len() - 1].0.distance(a) < SAME) {
             Some(stretch) => stretch.extend(points.skip(1)),
             None => stretches.push(points.collect()),
         }
@@ -135,5 +147,5 @@ pub(super) fn subdivide<C: Copy>(
         };
         pieces.iter().for_each(|&piece| step(piece, levels - 1, halve, emit));
     }
-    step(triangle, 10, halve, emit);
+    step(triangle, HALVINGS, halve, emit);
 }

@@ -1,12 +1,30 @@
 //! Vertical sections: a wall of soil with the pipes standing out of it, cut to show wall and bore.
+//!
+//! The wall, a stub of each pipe that crosses it, and the chambers close before it are solid. So is any other pipe
+//! where it passes before the wall. Everything is also a ghost, on both sides of the wall.
 
 use super::convex::{HalfSpace, clip, clip_all, fan};
 use super::sweep::{self, End};
-use super::{CutawaySettings, Geometry, SectionSettings, Triangle, tunnel};
+use super::{CutawaySettings, Geometry, SectionSettings, Triangle, siting, tunnel};
 use crate::camera::Camera;
-use crate::geo::nearest_fraction;
-use crate::site::{Part, Pipe, Site};
+use crate::geo::sides;
+use crate::site::{Ground, Part, Pipe, Site};
 use glam::{DVec2, DVec3};
+
+/// Metres of soil under the deepest pipe, and the least depth that pipe is taken to have.
+const FOOTING: f64 = 1.0;
+/// Metres to each side of a wall within which a centreline counts as crossing it.
+const THICKNESS: f64 = 0.01;
+/// Diameters behind the wall at which a stub starts, so that the wall itself cuts it at any angle.
+const ROOT: f64 = 1.5;
+/// Metres that what is cut by a wall reaches into it, so that no gap shows.
+const SEAT: f64 = 1e-3;
+/// Metres before a wall within which a chamber is solid, at least: enough for a whole manhole.
+const FORECOURT: f64 = 2.0;
+/// How far behind a wall a ghost is put, as a share of its own distance. What was nearer so stays nearer.
+const BEHIND: f64 = 0.02;
+/// Metres within which two points of a centreline are the same.
+const SAME: f64 = 1e-5;
 
 /// A section, turned to face the camera.
 pub(crate) struct Wall {
@@ -14,11 +32,11 @@ pub(crate) struct Wall {
     pub to: DVec2,
     pub depth: f64,
     /// Level, toward the camera's side.
-    normal: DVec3,
+    pub normal: DVec3,
 }
 
 impl Wall {
-    fn new(settings: &SectionSettings, site: &Site, camera: &Camera) -> Self {
+    pub(super) fn new(settings: &SectionSettings, site: &Site, camera: &Camera) -> Self {
         let (from, to) = (DVec2::from(settings.from), DVec2::from(settings.to));
         let normal = (to - from).perp().normalize();
         let normal = (normal * normal.dot(camera.pose().position.truncate() - from).signum()).extend(0.0);
@@ -27,13 +45,19 @@ impl Wall {
             .pipes
             .iter()
             .flat_map(|pipe| wall.crossings(pipe).map(|point| site.ground.depth(point) + pipe.diameter() / 2.0));
-        Self { depth: settings.depth.map_or_else(|| bottoms.fold(1.0, f64::max) + 1.0, f64::from), ..wall }
+        Self { depth: settings.depth.map_or_else(|| bottoms.fold(FOOTING, f64::max) + FOOTING, f64::from), ..wall }
     }
 
     /// Where a pipe's centreline goes through it.
     pub(crate) fn crossings<'a>(&self, pipe: &'a Pipe) -> impl Iterator<Item = DVec3> + use<'a> {
-        let slab = self.slab(-0.01, 0.01);
-        pipe.segments().filter_map(move |(a, b)| Some(a.lerp(b, HalfSpace::span(&slab, a, b, 0.0)?.0)))
+        self.passages(pipe).map(|(point, _)| point)
+    }
+
+    /// Those places, each with the way that the pipe runs there.
+    pub(super) fn passages<'a>(&self, pipe: &'a Pipe) -> impl Iterator<Item = (DVec3, DVec3)> + use<'a> {
+        let slab = self.slab(-THICKNESS, THICKNESS);
+        let passage = move |(a, b)| Some((DVec3::lerp(a, b, HalfSpace::span(&slab, a, b, 0.0)?.0), b - a));
+        pipe.segments().filter_map(passage).map(|(point, along): (_, DVec3)| (point, along.normalize_or_zero()))
     }
 
     /// The space between its ends, from `back` to `front` metres before it.
@@ -48,35 +72,56 @@ impl Wall {
         ]
     }
 
+    /// The pyramid between it and the eye.
+    fn foreground(&self, ground: &Ground, eye: DVec3) -> Vec<HalfSpace> {
+        let corners = self.corners().map(|corner| ground.below(corner.truncate(), -corner.z));
+        let middle = corners[0].midpoint(corners[2]);
+        let side = |(a, b): (DVec3, DVec3)| {
+            let normal = (a - eye).cross(b - eye).normalize_or_zero();
+            HalfSpace::through(eye, normal * normal.dot(eye - middle).signum())
+        };
+        sides(&corners).map(side).chain([self.slab(0.0, 0.0)[0]]).collect()
+    }
+
+    /// Moves what is seen against it along the lines of sight to just behind it, where a ghost shows as dotted lines.
+    fn put_behind(&self, triangles: &[Triangle], ground: &Ground, eye: DVec3) -> Vec<Triangle> {
+        let (foreground, mut moved) = (self.foreground(ground, eye), Vec::new());
+        for triangle in triangles {
+            let mut rest = triangle.to_vec();
+            if foreground.iter().all(|side| triangle.iter().any(|vertex| side.distance(vertex.position) < 0.0)) {
+                for side in &foreground {
+                    moved.extend(fan(&clip(&rest, |point| -side.distance(point))));
+                    rest = clip(&rest, |point| side.distance(point));
+                }
+                for vertex in &mut rest {
+                    let sight = vertex.position - eye;
+                    let to_wall = self.normal.dot(self.from.extend(0.0) - eye) / self.normal.dot(sight);
+                    vertex.position = eye + sight * (to_wall + BEHIND);
+                }
+            }
+            moved.extend(fan(&rest));
+        }
+        moved
+    }
+
+    /// With z measured from the ground.
+    fn corners(&self) -> [DVec3; 4] {
+        [self.from.extend(0.0), self.to.extend(0.0), self.to.extend(-self.depth), self.from.extend(-self.depth)]
+    }
+
     fn mesh(&self, site: &Site) -> Vec<Triangle> {
-        let corners = [(self.from, 0.0), (self.to, 0.0), (self.to, -self.depth), (self.from, -self.depth)];
-        tunnel::drape(&corners.map(|(at, z)| at.extend(z)), self.normal, &site.ground)
+        tunnel::drape(&self.corners(), self.normal, &site.ground)
     }
 }
 
-/// The scene's sections, or one across the pipe nearest the middle of the view.
+/// The scene's sections, or the one that shows the pipes best.
 pub(super) fn walls(site: &Site, camera: &Camera, settings: &CutawaySettings) -> Vec<Wall> {
     let sections = if settings.section.is_empty() {
-        across_view(site, camera).into_iter().collect()
+        siting::best(site, camera).into_iter().collect()
     } else {
         settings.section.clone()
     };
     sections.iter().map(|section| Wall::new(section, site, camera)).collect()
-}
-
-fn across_view(site: &Site, camera: &Camera) -> Option<SectionSettings> {
-    let (eye, size) = (camera.pose().position, camera.lens().size());
-    let ray = camera.ray(DVec2::new(size.width as f64 * 0.5, size.height as f64 * 0.55))?;
-    let middle = site.ground.hit(eye, ray).unwrap_or(eye + ray * 15.0);
-    let segments = site.pipes.iter().flat_map(|pipe| pipe.segments());
-    let nearest =
-        segments.map(|(a, b)| (a.lerp(b, nearest_fraction(middle, a, b).clamp(0.1, 0.9)), (b - a).truncate()));
-    let (point, along) = nearest.min_by(|a, b| a.0.distance(middle).total_cmp(&b.0.distance(middle)))?;
-    // Halfway between square to the pipe and square to the view, so that neither is seen edge-on.
-    let (sight, along) = ((point - eye).truncate().normalize_or(DVec2::Y), along.normalize_or(DVec2::Y));
-    let half = (sight + along * along.dot(sight).signum()).normalize().perp()
-        * (0.2 * size.width as f64 * camera.pixel_span(point)).min(5.0);
-    Some(SectionSettings { from: (point.truncate() - half).into(), to: (point.truncate() + half).into(), depth: None })
 }
 
 pub(super) fn build(site: &Site, camera: &Camera, settings: &CutawaySettings, walls: &[Wall]) -> Geometry {
@@ -84,34 +129,33 @@ pub(super) fn build(site: &Site, camera: &Camera, settings: &CutawaySettings, wa
     for wall in walls {
         for (index, pipe) in site.pipes.iter().enumerate() {
             let line = sweep::centreline(pipe, camera);
-            // It starts behind the wall, so that the wall itself cuts it at any angle.
-            for stub in inside(&line, &wall.slab(-1.5 * pipe.diameter() - 0.02, settings.stub.max(pipe.diameter()))) {
+            for stub in
+                inside(&line, &wall.slab(-ROOT * pipe.diameter() - THICKNESS, settings.stub.max(pipe.diameter())))
+            {
                 let own_end =
-                    |point: DVec3| [line[0], line[line.len() - 1]].iter().any(|end| end.distance(point) < 1e-6);
+                    |point: DVec3| [line[0], line[line.len() - 1]].iter().any(|end| end.distance(point) < SAME);
                 let ends = [stub[0], stub[stub.len() - 1]]
                     .map(|point| if own_end(point) { sweep::end_at(point, index, &site.pipes) } else { End::Open });
                 let mut whole = Vec::new();
                 sweep::sweep(pipe, &stub, ends, camera, &mut whole);
-                objects[0].triangles.extend(cut(&whole, &wall.slab(-1e-3, 0.0)[..1]));
+                objects[0].triangles.extend(cut(&whole, &wall.slab(-SEAT, 0.0)[..1]));
             }
         }
+        // A pipe that the wall cuts would hide its own bore.
+        let passing: Vec<Pipe> =
+            site.pipes.iter().filter(|pipe| wall.crossings(pipe).next().is_none()).cloned().collect();
+        let foreground = wall.foreground(&site.ground, camera.pose().position);
+        objects[0].triangles.extend(cut(&sweep::network(&passing, camera), &foreground));
         for part in super::fixtures(site) {
-            let triangles = cut(&part.triangles, &wall.slab(-1e-3, 2.0 * settings.stub.max(1.0)));
+            let triangles = cut(&part.triangles, &wall.slab(-SEAT, FORECOURT.max(2.0 * settings.stub)));
             objects.push(Part { triangles, texture: part.texture });
         }
     }
-    // What lies before every wall has been taken away with the soil, so only the rest is ghosted.
     let mut ghosts = super::objects(site, camera);
-    for part in &mut ghosts {
-        let mut behind = Vec::new();
-        for triangle in &part.triangles {
-            let mut rest = triangle.to_vec();
-            for side in walls.iter().map(|wall| wall.slab(0.0, 0.0)[1]) {
-                behind.extend(fan(&clip(&rest, |point| side.distance(point))));
-                rest = clip(&rest, |point| -side.distance(point));
-            }
+    for wall in walls {
+        for part in &mut ghosts {
+            part.triangles = wall.put_behind(&part.triangles, &site.ground, camera.pose().position);
         }
-        part.triangles = behind;
     }
     Geometry {
         cut: walls.iter().flat_map(|wall| wall.mesh(site)).collect(),
@@ -132,8 +176,8 @@ fn inside(line: &[DVec3], sides: &[HalfSpace]) -> Vec<Vec<DVec3>> {
         let Some((from, to)) = HalfSpace::span(sides, ends[0], ends[1], 0.0) else { continue };
         let (a, b) = (ends[0].lerp(ends[1], from), ends[0].lerp(ends[1], to));
         match stretches.last_mut() {
-            _ if a.distance(b) < 1e-6 => {}
-            Some(stretch) if stretch[stretch.len() - 1].distance(a) < 1e-5 => stretch.push(b),
+            _ if a.distance(b) < SAME => {}
+            Some(stretch) if stretch[stretch.len() - 1].distance(a) < SAME => stretch.push(b),
             _ => stretches.push(vec![a, b]),
         }
     }

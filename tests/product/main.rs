@@ -1,6 +1,7 @@
 //! Tests of the product as users meet it. Each makes its own files.
 
 mod calibrate;
+mod cuts;
 mod depths;
 mod failures;
 mod files;
