@@ -8,7 +8,7 @@ struct Corner {
     @location(1) position_and_cut_depth: vec4f,
     @location(2) normal_and_along: vec4f,
     @location(3) color_and_assumed: vec4f,
-    @location(4) uv: vec2f,
+    @location(4) uv_and_finish: vec3f,
 }
 
 // A shadow map holds heights from 0 to 1 in this many whole steps, and the fraction of one.

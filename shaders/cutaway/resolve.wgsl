@@ -4,6 +4,8 @@
 struct ResolveParams {
     // The pixel of the layers at which the samples start.
     origin: vec2f,
+    // Metres at which the focus starts to fade, and at which it is gone.
+    fade: vec2f,
     // Along each side of a pixel.
     samples: f32,
     // The width of a line, in samples.
@@ -19,6 +21,8 @@ struct ResolveParams {
 @group(0) @binding(1) var solid_shapes: texture_2d<f32>;
 @group(0) @binding(2) var ghost_colors: texture_2d<f32>;
 @group(0) @binding(3) var ghost_shapes: texture_2d<f32>;
+// 1 where nothing fades.
+@group(0) @binding(4) var spared: texture_2d<f32>;
 
 struct Layers {
     @location(0) shading: vec4f,
@@ -28,10 +32,32 @@ struct Layers {
 
 // Metres. The road's own thickness is what makes the edge read as a cut, so the feather spares it down to here.
 const HELD_DEPTH = 0.1;
+// Steps of remoteness: the least that sets an outline off, and more for each step of the slope beside it; the least
+// that is a step in the cut; and what rounding may leave between a thing and its own ghost.
+const OUTLINE_STEP = 0.5;
+const OUTLINE_SLOPE = 3.0;
+const CUT_STEP = 3.0;
+const ROUNDING = 0.02;
+// Cosines: of a face that is seen too nearly edge-on to judge, and of the least crease in an object and in the cut.
+const EDGE_ON = 0.2;
+const OBJECT_CREASE = 0.35;
+const CUT_CREASE = 0.88;
+// Opacities: of a line in each look, of a crease in the cut against other lines, and of a ghost's dots.
+const REAL_INK = 0.6;
+const TOON_INK = 0.92;
+const CUT_CREASE_INK = 0.55;
+const DOT_INK = 0.85;
+// How much of a ghost shows through the soil: enough to follow, and plainly less than a pipe in the open.
+const GHOST_TINT = 0.24;
 
-// In 64ths of a doubling; 0 where there is nothing.
+// In steps of a `DOUBLING`; 0 where there is nothing.
 fn remoteness(shape: vec4f) -> f32 {
     return abs(shape.z) + shape.w;
+}
+
+// How much is left of the focus, this far off.
+fn presence(shape: vec4f) -> f32 {
+    return 1.0 - smoothstep(params.fade.x, params.fade.y, exp2(remoteness(shape) / DOUBLING - NEAREST_DOUBLINGS));
 }
 
 fn normal_of(shape: vec4f) -> vec3f {
@@ -42,14 +68,14 @@ fn normal_of(shape: vec4f) -> vec3f {
 fn outlined(own: vec4f, a: vec4f, b: vec4f) -> bool {
     let step = remoteness(own) - remoteness(a);
     let slope = select(0.0, abs(remoteness(b) - remoteness(own)), b.z > 0.0);
-    return a.z > 0.0 && (own.z <= 0.0 || step > 0.5 + 3.0 * slope);
+    return a.z > 0.0 && (own.z <= 0.0 || step > OUTLINE_STEP + OUTLINE_SLOPE * slope);
 }
 
 fn creased(own: vec4f, other: vec4f) -> bool {
     // Near an outline, normals turn fast without any crease.
-    let square = min(normal_of(own).z, normal_of(other).z) > 0.2 || own.z < 0.0;
-    let turned = dot(normal_of(own), normal_of(other)) < select(0.35, 0.88, own.z < 0.0) && square;
-    let stepped = own.z < 0.0 && abs(remoteness(own) - remoteness(other)) > 3.0;
+    let square = min(normal_of(own).z, normal_of(other).z) > EDGE_ON || own.z < 0.0;
+    let turned = dot(normal_of(own), normal_of(other)) < select(OBJECT_CREASE, CUT_CREASE, own.z < 0.0) && square;
+    let stepped = own.z < 0.0 && abs(remoteness(own) - remoteness(other)) > CUT_STEP;
     return own.z * other.z > 0.0 && (turned || stepped);
 }
 
@@ -59,6 +85,8 @@ fn resolve(pixel: Pixel) -> Layers {
     let count = i32(ceil(params.samples));
     var color = vec3f(0.0);
     var ink = 0.0;
+    var covered = 0.0;
+    let whole = texel(spared, first).x;
     var focus = vec4f(0.0);
     var strata = vec4f(0.0);
     for (var index = 0; index < count * count; index++) {
@@ -69,7 +97,7 @@ fn resolve(pixel: Pixel) -> Layers {
             continue;
         }
         let ghost_color = texel(ghost_colors, at);
-        let behind_cut = solid.z < 0.0 && remoteness(ghost) > remoteness(solid) + 0.02;
+        let behind_cut = solid.z < 0.0 && remoteness(ghost) > remoteness(solid) + ROUNDING;
         let hidden = ghost.z > 0.0 && (solid.z == 0.0 || behind_cut);
         var line = 0.0;
         var rim = false;
@@ -81,7 +109,7 @@ fn resolve(pixel: Pixel) -> Layers {
                 // Against the street there is no cut to draw on, so the line goes inside the object.
                 let on_street = solid.z > 0.0 && a.z * b.z == 0.0 && params.all_open > 0.0;
                 let edge = outlined(solid, a, b) || outlined(solid, b, a) || on_street;
-                let crease = params.toon * select(0.55, 1.0, solid.z > 0.0) * f32(creased(solid, a));
+                let crease = params.toon * select(CUT_CREASE_INK, 1.0, solid.z > 0.0) * f32(creased(solid, a));
                 line = max(line, max(f32(edge), crease));
             }
             if hidden {
@@ -89,22 +117,24 @@ fn resolve(pixel: Pixel) -> Layers {
             }
         }
         let dotted = f32(rim) * ghost_color.a;
+        let left = max(presence(select(ghost, solid, solid.z != 0.0)), whole);
+        covered += 1.0;
         if solid.z != 0.0 {
             let own = texel(solid_colors, at);
-            color += mix(own.rgb, ghost_color.rgb, 0.16 * f32(hidden));
-            ink += max(line * mix(0.6, 0.92, params.toon), 0.85 * dotted);
+            color += mix(own.rgb, ghost_color.rgb, GHOST_TINT * f32(hidden));
+            ink += max(line * mix(REAL_INK, TOON_INK, params.toon), DOT_INK * dotted);
             let depth = own.a * CARRIED_DEPTH;
             let held = select(1.0 - smoothstep(HELD_DEPTH, CARRIED_DEPTH, depth), 1.0, solid.z > 0.0);
-            focus += vec4f(1.0, 0.0, max(held, line), f32(solid.z > 0.0));
+            focus += left * vec4f(1.0, 0.0, max(held, line), f32(solid.z > 0.0));
             let road = vec2f(f32(depth < SURFACING), f32(depth >= SURFACING && depth < SUB_BASE));
-            strata += vec4f(road, 1.0, 0.0) * f32(solid.z < 0.0);
+            strata += left * vec4f(road, 1.0, 0.0) * f32(solid.z < 0.0);
         } else {
             color += ghost_color.rgb;
             ink += dotted;
-            focus.y += 1.0;
+            focus.y += left;
         }
     }
-    let covered = max(focus.x + focus.y, 1.0);
+    covered = max(covered, 1.0);
     let all = f32(count * count);
     return Layers(vec4f(color / covered, ink / covered), focus / all, strata / all);
 }

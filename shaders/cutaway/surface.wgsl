@@ -6,11 +6,10 @@ struct SurfaceParams {
     // The block being drawn, in pixels: left, top, width, height.
     window: vec4f,
     sun: vec3f,
-    toon: f32,
+    height_lines: f32,
     eye: vec3f,
     // Radians per pixel of a 576-row picture.
     pixel_angle: f32,
-    height_lines: f32,
     scale: f32,
     textured: f32,
     // 1 for sections, which have no opening to look through.
@@ -33,7 +32,7 @@ struct Surface {
     @location(1) position: vec3f,
     @location(2) normal: vec3f,
     @location(3) color: vec3f,
-    @location(4) uv: vec2f,
+    @location(4) uv_and_finish: vec3f,
     @location(5) cut_depth: f32,
     @location(6) along: f32,
     @location(7) assumed: f32,
@@ -42,11 +41,86 @@ struct Surface {
 struct Sample {
     // Display-encoded. Alpha: on the cut, its depth as a share of `CARRIED_DEPTH`; on a ghost, 1 on a dot.
     @location(0) color: vec4f,
-    // Two parts of the normal, then 64 (log2 distance + 8) split in two; negative on the cut.
+    // Two parts of the normal, then the logarithm of the distance, split in two; negative on the cut.
     @location(1) shape: vec4f,
 }
 
+// Metres. `NEAR` in screen.rs.
 const NEAR = 0.05;
+// Taps of a shadow map, on a spiral that turns by the golden angle; and the R2 sequence, which starts it.
+const TAPS = 6;
+const GOLDEN_TURN = mat2x2f(-0.7374, 0.6755, -0.6755, -0.7374);
+const R2 = vec2f(0.7549, 0.5698);
+// Any direction that no face is likely to have.
+const ASKEW = vec3f(0.13, 0.21, 0.97);
+
+// Height lines: pixels over which one's edge fades, pixels apart at which they come in, the upward part of a normal
+// at which they go, and how strongly each look draws them. Stronger ones would turn the wall into boards.
+const LINE_EDGE = vec2f(0.25, 0.6);
+const LINE_ROOM = vec2f(3.0, 7.0);
+const LINE_SLOPE = vec2f(0.85, 0.93);
+const CHALK = vec3f(0.9, 0.85, 0.72);
+const REAL_LINE = 0.14;
+const TOON_LINE = 0.55;
+
+// The toon ramp: the light at which each band starts, the lower band's share, and the softness of their edges when
+// deep and when shallow. Detail halves every three metres or so.
+const BANDS = vec2f(0.12, 0.55);
+const LOWER_BAND = 0.55;
+const BAND_EDGE = vec2f(0.12, 0.02);
+const DETAIL_FALL = 0.2;
+// What is left in the toon look's shade, of soil and of an object; and the gain that puts sunlit soil in the top band.
+const SOIL_SHADE = vec3f(0.46, 0.46, 0.54);
+const OBJECT_SHADE = 0.34;
+const SOIL_GAIN = 1.5;
+// The weights of sun and of facing the eye in an object's band; where its highlight starts, and how white that is.
+const TOON_LIGHT = vec2f(0.75, 0.3);
+const GLINT_EDGE = vec2f(0.975, 0.982);
+const GLINT = 0.5;
+
+// Light in the hole: the sun's and the sky's colours, what is left of them far down, and their fall to a metre.
+const SUNLIGHT = vec3f(1.2, 1.14, 1.04);
+const SKYLIGHT = vec3f(0.72, 0.75, 0.82);
+const DEEP_LIGHT = 0.26;
+const LIGHT_FALL = 0.75;
+// The share of the sky that a wall sees, and what is left of the light right under a pipe.
+const WALL_SKY = 0.55;
+const CONTACT = 0.3;
+// Metres: the reach of a contact shadow on soil and on an object, the least penumbra, and how far a tap is lifted
+// from its face, lest the face shadow itself. An object's curve needs some pixels more.
+const SOIL_CONTACT = 0.2;
+const OBJECT_CONTACT = 0.08;
+const PENUMBRA = 0.025;
+const LIFT = 0.02;
+const CURVE_LIFT = 1.5;
+// The cosine of the most glancing view for which the soil's grain still grows.
+const GLANCING = 0.12;
+// The light on the surfacing, in shade and in sun. It varies little, so that the blend knows its tone.
+const PAVING_LIGHT = vec2f(0.82, 1.08);
+
+// An object's light: from the sun, from all round, from above, and from the eye, which rounds a pipe off.
+const OBJECT_SUN = 0.72;
+const FILL = vec3f(0.1, 0.16, 0.2);
+// A pipe's colour says what it carries, so shadow and contact leave this much of its light.
+const OBJECT_SHADOW = 0.45;
+const OBJECT_CONTACT_LEFT = 0.6;
+// A colour darker than this luma gets less highlight, or a bore would gleam.
+const DARK = 0.125;
+// The cosine beyond which a face is taken to be seen from behind.
+const BACK_FACE = 0.35;
+
+// What is only assumed is striped: pixels from stripe to stripe, their edge, their grey, and their opacity.
+const ASSUMED_PERIOD = 16.0;
+const ASSUMED_EDGE = vec2f(0.2, 0.3);
+const ASSUMED_GREY = 0.8;
+const ASSUMED_OPACITY = 0.62;
+// A ghost: the darkest colour that is raised to full brightness, the white that is added, what is left on its shaded
+// side, pixels from dot to dot, and the share of that which is dot.
+const GHOST_DARKEST = 0.3;
+const GHOST_WHITE = 0.03;
+const GHOST_SHADE = 0.75;
+const DOT_PERIOD = 6.0;
+const DOT_SHARE = 0.55;
 
 @vertex
 fn from_camera(corner: Corner) -> Surface {
@@ -58,7 +132,7 @@ fn from_camera(corner: Corner) -> Surface {
         corner.position_and_cut_depth.xyz,
         corner.normal_and_along.xyz,
         corner.color_and_assumed.rgb,
-        corner.uv,
+        corner.uv_and_finish,
         corner.position_and_cut_depth.w,
         corner.normal_and_along.w,
         corner.color_and_assumed.w,
@@ -72,21 +146,25 @@ fn open(surface: Surface) -> @location(0) vec4f {
 
 // The share of a disc of `radius` metres round a point that the light reaches.
 fn reached(map: texture_2d<f32>, space: mat4x4f, surface: Surface, normal: vec3f, radius: f32, lift: f32) -> f32 {
-    let side = normalize(cross(normal, vec3f(0.13, 0.21, 0.97)));
+    let side = normalize(cross(normal, ASKEW));
     let center = space * vec4f(surface.position + normal * lift, 1.0);
     let across = space * vec4f(side * radius, 0.0);
     let along = space * vec4f(cross(normal, side) * radius, 0.0);
     // Neighbouring samples turn the spiral differently, and the resolve averages them.
-    let angle = 2.0 * PI * fract(dot(floor(surface.at.xy), vec2f(0.7549, 0.5698)));
+    let angle = 2.0 * PI * fract(dot(floor(surface.at.xy), R2));
     var arm = vec2f(cos(angle), sin(angle));
     var lit = 0.0;
-    for (var tap = 0; tap < 6; tap++) {
-        let clip = center + (across * arm.x + along * arm.y) * sqrt((f32(tap) + 0.5) / 6.0);
+    for (var tap = 0; tap < TAPS; tap++) {
+        let clip = center + (across * arm.x + along * arm.y) * sqrt((f32(tap) + 0.5) / f32(TAPS));
         let top = texel(map, (clip.xy / clip.w * vec2f(0.5, -0.5) + 0.5) * vec2f(textureDimensions(map)));
         lit += step(top.x + top.y, clip.z * HEIGHT_STEPS);
-        arm = mat2x2f(-0.7374, 0.6755, -0.6755, -0.7374) * arm;
+        arm = GOLDEN_TURN * arm;
     }
-    return lit / 6.0;
+    return lit / f32(TAPS);
+}
+
+fn ramp(edges: vec2f, value: f32) -> f32 {
+    return smoothstep(edges.x, edges.y, value);
 }
 
 fn span(surface: Surface) -> f32 {
@@ -97,10 +175,10 @@ fn in_opening(surface: Surface) -> bool {
     return params.all_open > 0.0 || texel(opening, surface.at.xy).x > 0.5;
 }
 
-fn finish(surface: Surface, normal: vec3f, light: vec3f, alpha: f32, sign: f32) -> Sample {
+fn sample_of(surface: Surface, normal: vec3f, light: vec3f, alpha: f32, sign: f32) -> Sample {
     let view = normalize(surface.position);
     let side = normalize(cross(view, vec3f(0.0, 1e-4, 1.0)));
-    let distance = split(64.0 * (log2(surface.screen.z) + 8.0));
+    let distance = split(DOUBLING * (log2(surface.screen.z) + NEAREST_DOUBLINGS));
     let shape = vec4f(dot(normal, side), dot(normal, cross(side, view)), sign * distance.x, distance.y);
     return Sample(vec4f(pow(saturate(light), vec3f(1.0 / 2.2)), alpha), shape);
 }
@@ -110,93 +188,157 @@ fn height_line(depth: f32, rise: f32, normal: vec3f) -> f32 {
     let step = max(params.height_lines, 1e-6);
     let pixels = abs(depth - max(round(depth / step), 1.0) * step) / max(rise, 1e-6);
     // Lines fade where they would crowd, and a floor has none.
-    let apart = smoothstep(3.0, 7.0, step / max(rise, 1e-6));
-    return (1.0 - smoothstep(0.25, 0.6, pixels)) * apart * (1.0 - smoothstep(0.85, 0.93, normal.z));
+    let apart = ramp(LINE_ROOM, step / max(rise, 1e-6));
+    return (1.0 - ramp(LINE_EDGE, pixels)) * apart * (1.0 - ramp(LINE_SLOPE, normal.z));
 }
 
 // X-toon (Barla et al. 2006): tone by the light along one axis, and less contrast with depth along the other.
-fn toon(shade: vec3f, base: vec3f, light: f32, detail: f32) -> vec3f {
-    let soft = mix(0.12, 0.02, detail);
-    let bands = 0.55 * smoothstep(0.12 - soft, 0.12 + soft, light) + 0.45 * smoothstep(0.55 - soft, 0.55 + soft, light);
-    return mix(shade, base, bands);
+fn toon(shade: vec3f, base: vec3f, light: f32, depth: f32) -> vec3f {
+    let soft = mix(BAND_EDGE.x, BAND_EDGE.y, exp(-DETAIL_FALL * max(depth, 0.0)));
+    let bands = smoothstep(BANDS - soft, BANDS + soft, vec2f(light));
+    return mix(shade, base, mix(bands.y, bands.x, LOWER_BAND));
+}
+
+// Of a 576-row picture. It takes derivatives, so it must come before any branch.
+fn samples_per_pixel(surface: Surface) -> f32 {
+    return params.scale / max(length(vec2f(dpdx(surface.screen.x), dpdy(surface.screen.x))), 1e-3);
+}
+
+fn nib_at(surface: Surface) -> Nib {
+    let samples = samples_per_pixel(surface);
+    return Nib(surface.position + params.eye, dpdx(surface.position) * samples, dpdy(surface.position) * samples);
+}
+
+// What both looks shade the cut from.
+struct Face {
+    nib: Nib,
+    normal: vec3f,
+    depth: f32,
+    // The coverage of a height line.
+    line: f32,
+}
+
+fn face(surface: Surface) -> Face {
+    let depth = max(surface.cut_depth, 0.0);
+    let nib = nib_at(surface);
+    let normal = normalize(surface.normal);
+    let rise = length(vec2f(dpdx(depth), dpdy(depth))) * samples_per_pixel(surface);
+    if !in_opening(surface) || dot(normal, surface.position) > 0.0 {
+        discard;
+    }
+    return Face(nib, normal, depth, height_line(depth, rise, normal));
+}
+
+fn toon_cut(surface: Surface, nib: Nib, normal: vec3f, depth: f32, line: f32) -> vec3f {
+    let span = span(surface);
+    let reach = reached(sun_map, params.sun_space, surface, normal, 0.5 * span, 0.5 * (LIFT + span));
+    if depth < SURFACING {
+        return linear(PAVING.color) * (1.0 + GRAIN_CONTRAST * noise(nib.at / span).x);
+    }
+    let base = drawn_soil(nib, normal, depth, 1.0 - reach);
+    return toon(base * SOIL_SHADE, base, SOIL_GAIN * reach * dot(normal, params.sun), depth) * (1.0 - TOON_LINE * line);
+}
+
+fn real_cut(surface: Surface, nib: Nib, normal: vec3f, depth: f32, line: f32) -> vec3f {
+    let span = span(surface);
+    let squareness = max(-dot(normal, normalize(surface.position)), GLANCING);
+    let soil = soil(nib.at, normal, depth, span * inverseSqrt(squareness));
+    let rough = normalize(normal + soil.tilt - normal * dot(soil.tilt, normal));
+    let reach = reached(sun_map, params.sun_space, surface, normal, PENUMBRA + span, 0.5 * (LIFT + span));
+    let sun = max(dot(rough, params.sun), 0.0) * reach;
+    if depth < SURFACING {
+        return soil.color * mix(PAVING_LIGHT.x, PAVING_LIGHT.y, sun);
+    }
+    let clear = mix(CONTACT, 1.0, reached(sky_map, params.sky_space, surface, normal, SOIL_CONTACT, LIFT));
+    let light = SUNLIGHT * sun + SKYLIGHT * mix(WALL_SKY, 1.0, rough.z);
+    return mix(soil.color, CHALK, REAL_LINE * line) * light * clear * mix(DEEP_LIGHT, 1.0, exp(-LIGHT_FALL * depth));
 }
 
 @fragment
 fn cut(surface: Surface) -> Sample {
-    let depth = max(surface.cut_depth, 0.0);
-    let sample_size = length(vec2f(dpdx(surface.screen.x), dpdy(surface.screen.x)));
-    let rise = length(vec2f(dpdx(depth), dpdy(depth))) / max(sample_size, 1e-3) * params.scale;
-    let normal = normalize(surface.normal);
-    if !in_opening(surface) || dot(normal, surface.position) > 0.0 {
-        discard;
-    }
-    let span = span(surface);
-    let facing = max(dot(normal, params.sun), 0.0);
-    let penumbra = mix(0.025 + span, 0.4 * span, params.toon);
-    let sun = facing * reached(sun_map, params.sun_space, surface, normal, penumbra, 0.01 + 0.5 * span);
-    let line = height_line(depth, rise, normal);
-    var light: vec3f;
-    if params.toon > 0.0 {
-        let road = 1.0 - smoothstep(-0.3 * span, 0.3 * span, depth - 0.12);
-        let band = floor(depth / max(params.height_lines, 0.25)) * max(params.height_lines, 0.25);
-        let earth = mix(linear(vec3f(120.0, 84.0, 62.0)), linear(vec3f(222.0, 184.0, 132.0)), exp(-0.75 * band));
-        let floor = mix(earth, linear(vec3f(150.0, 124.0, 98.0)), smoothstep(0.96, 0.99, normal.z));
-        let base = mix(floor, linear(vec3f(84.0, 86.0, 96.0)), road);
-        light = toon(base * vec3f(0.3, 0.3, 0.4), base, sun * 1.5, exp(-0.2 * depth)) * (1.0 - 0.55 * line);
-    } else {
-        let clear = reached(sky_map, params.sky_space, surface, normal, 0.22, 0.03);
-        let sky = (0.55 + 0.45 * normal.z) * (0.2 + 0.8 * clear) * (0.22 + 0.78 * exp(-0.9 * depth));
-        let daylight = vec3f(1.0, 0.95, 0.86) * 1.35 * sun * (0.14 + 0.86 * exp(-0.85 * depth)) * (0.55 + 0.45 * clear);
-        let albedo = mix(soil(surface.position + params.eye, normal, depth, span), vec3f(0.9, 0.85, 0.72), 0.4 * line);
-        light = albedo * (daylight + vec3f(0.66, 0.7, 0.8) * sky);
-    }
-    if depth < SURFACING {
-        light = vec3f(0.085 + 0.03 * sun) * (1.0 + 0.4 * noise((surface.position + params.eye) * 60.0).x);
-    }
-    return finish(surface, normal, light, depth / CARRIED_DEPTH, -1.0);
+    let face = face(surface);
+    let light = real_cut(surface, face.nib, face.normal, face.depth, face.line);
+    return sample_of(surface, face.normal, light, face.depth / CARRIED_DEPTH, -1.0);
+}
+
+@fragment
+fn drawn_cut(surface: Surface) -> Sample {
+    let face = face(surface);
+    let light = toon_cut(surface, face.nib, face.normal, face.depth, face.line);
+    return sample_of(surface, face.normal, light, face.depth / CARRIED_DEPTH, -1.0);
 }
 
 fn albedo(surface: Surface) -> vec3f {
     if params.textured == 0.0 {
-        // What is only assumed is striped.
-        let stripe = smoothstep(0.2, 0.3, abs(fract(surface.along / (16.0 * params.scale)) - 0.5));
-        return mix(surface.color, vec3f(0.8), 0.62 * stripe * saturate(surface.assumed));
+        let stripe = ramp(ASSUMED_EDGE, abs(fract(surface.along / (ASSUMED_PERIOD * params.scale)) - 0.5));
+        return mix(surface.color, vec3f(ASSUMED_GREY), ASSUMED_OPACITY * stripe * saturate(surface.assumed));
     }
-    let texel = textureSampleLevel(model_texture, repeated, surface.uv, 0.0);
+    let texel = textureSampleLevel(model_texture, repeated, surface.uv_and_finish.xy, 0.0);
     return surface.color * pow(texel.rgb, vec3f(2.2));
 }
 
 // Models are drawn two-sided.
 fn facing_normal(surface: Surface) -> vec3f {
     let normal = normalize(surface.normal);
-    return select(normal, -normal, dot(normal, normalize(surface.position)) > 0.35);
+    return select(normal, -normal, dot(normal, normalize(surface.position)) > BACK_FACE);
 }
 
-@fragment
-fn object(surface: Surface) -> Sample {
-    let depth = surface.screen.w;
-    if depth > 0.0 && !in_opening(surface) {
+// What both looks shade an object from.
+struct Lit {
+    kind: i32,
+    base: vec3f,
+    normal: vec3f,
+    // The share of the sun that reaches it, and the cosines to the eye and to the highlight.
+    reach: f32,
+    front: f32,
+    gloss: f32,
+}
+
+fn lit(surface: Surface) -> Lit {
+    if surface.screen.w > 0.0 && !in_opening(surface) {
         discard;
     }
     let normal = facing_normal(surface);
     let view = -normalize(surface.position);
     let span = span(surface);
-    let reach = reached(sun_map, params.sun_space, surface, normal, 0.01 + 0.5 * span, 0.02 + 1.5 * span);
-    // A pipe's colour says what it carries, so shadow only dims it.
-    let sun = max(dot(normal, params.sun), 0.0) * mix(0.45, 1.0, reach);
-    let gloss = max(dot(normal, normalize(params.sun + view)), 1e-4);
-    let base = albedo(surface);
-    let front = max(dot(normal, view), 0.0);
-    var light: vec3f;
-    if params.toon > 0.0 {
-        let tone = 0.75 * dot(normal, params.sun) + 0.3 * front;
-        let banded = toon(base * 0.3, base, tone, exp(-0.2 * max(depth, 0.0)));
-        light = mix(banded, vec3f(1.0), 0.4 * smoothstep(0.955, 0.965, gloss));
-    } else {
-        let fill = 0.1 + 0.16 * (0.5 + 0.5 * normal.z) + 0.2 * front * front;
-        light = base * (0.72 * sun + fill) + 0.3 * pow(gloss, 40.0) * reach * min(1.0, 8.0 * luma(base));
+    let kind = i32(round(surface.uv_and_finish.z));
+    return Lit(
+        kind,
+        albedo(surface) * moulding(kind, surface.uv_and_finish.xy, span),
+        normal,
+        reached(sun_map, params.sun_space, surface, normal, 0.5 * (LIFT + span), LIFT + CURVE_LIFT * span),
+        max(dot(normal, view), 0.0),
+        max(dot(normal, normalize(params.sun + view)), 1e-4),
+    );
+}
+
+@fragment
+fn object(surface: Surface) -> Sample {
+    let lit = lit(surface);
+    let span = span(surface);
+    let finish = finish_of(lit.kind);
+    let clear = reached(sky_map, params.sky_space, surface, lit.normal, OBJECT_CONTACT, LIFT + CURVE_LIFT * span);
+    let sun = max(dot(lit.normal, params.sun), 0.0) * mix(OBJECT_SHADOW, 1.0, lit.reach);
+    let fill = dot(FILL, vec3f(1.0, 0.5 + 0.5 * lit.normal.z, lit.front * lit.front));
+    let light = OBJECT_SUN * sun + fill * mix(OBJECT_CONTACT_LEFT, 1.0, clear);
+    let highlight = finish.shine * pow(lit.gloss, finish.polish) * lit.reach * min(1.0, luma(lit.base) / DARK);
+    let color = (lit.base * light + highlight) * wear(finish, surface.position + params.eye, span);
+    return sample_of(surface, lit.normal, color, 1.0, 1.0);
+}
+
+@fragment
+fn drawn_object(surface: Surface) -> Sample {
+    let nib = nib_at(surface);
+    let lit = lit(surface);
+    let tone = dot(TOON_LIGHT, vec2f(dot(lit.normal, params.sun) * mix(OBJECT_SHADOW, 1.0, lit.reach), lit.front));
+    var color = toon(lit.base * OBJECT_SHADE, lit.base, tone, surface.screen.w);
+    if lit.kind == CONCRETE {
+        // Concrete has no highlight. It is hatched where it turns from the light.
+        color *= 1.0 - PEN * strokes(nib, normalize(ASKEW + params.sun.yxz)) * step(tone, BANDS.y);
+    } else if lit.kind != LID {
+        color = mix(color, vec3f(1.0), GLINT * ramp(GLINT_EDGE, lit.gloss) * min(1.0, luma(lit.base) / DARK));
     }
-    return finish(surface, normal, light, 1.0, 1.0);
+    return sample_of(surface, lit.normal, color, 1.0, 1.0);
 }
 
 // Equation 3.3 leaves a ghost little of its colour, so it is lit flat and bright.
@@ -204,9 +346,10 @@ fn object(surface: Surface) -> Sample {
 fn ghost(surface: Surface) -> Sample {
     let normal = facing_normal(surface);
     let base = albedo(surface);
-    let bright = base / max(max(base.r, base.g), max(base.b, 0.3));
+    let bright = mix(base / max(max(base.r, base.g), max(base.b, GHOST_DARKEST)), vec3f(1.0), GHOST_WHITE);
     // A model has no length to count along, so its dots follow the screen.
     let along = select(surface.screen.x + surface.screen.y, surface.along, surface.along != 0.0);
-    let dot_on = step(fract(along / (6.0 * params.scale)), 0.55);
-    return finish(surface, normal, bright * (0.7 + 0.3 * dot(normal, params.sun)), dot_on, 1.0);
+    let dot_on = step(fract(along / (DOT_PERIOD * params.scale)), DOT_SHARE);
+    let light = mix(GHOST_SHADE, 1.0, saturate(2.0 * dot(normal, params.sun)));
+    return sample_of(surface, normal, bright * light, dot_on, 1.0);
 }

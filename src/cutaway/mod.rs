@@ -6,6 +6,9 @@
 mod chamber;
 mod convex;
 mod digger;
+mod entry;
+mod fade;
+mod fitting;
 mod light;
 mod render;
 mod screen;
@@ -115,7 +118,7 @@ impl<'a> View<'a> {
         // The range has chosen the pipes; a section or a model that the scene places is drawn however far off.
         render::draw(
             gpu,
-            &geometry,
+            (&geometry, fade::Fade::new(&self.site, self.camera, self.settings.0).as_ref()),
             &screen::Screen::new(self.camera, 1e4),
             &self.site.ground,
             self.settings.1,
@@ -128,7 +131,7 @@ impl<'a> View<'a> {
 /// The structures and models of a site as meshes.
 fn fixtures(site: &Site) -> impl Iterator<Item = Part> + '_ {
     let mut chambers = Part::default();
-    site.structures.iter().for_each(|structure| chamber::mesh(structure, &mut chambers.triangles));
+    site.structures.iter().for_each(|structure| chamber::mesh(structure, &site.pipes, &mut chambers.triangles));
     std::iter::once(chambers).chain(site.models.iter().flat_map(|model| model.parts.iter().cloned()))
 }
 

@@ -1,5 +1,6 @@
 //! Drawing the geometry into layers, supersampled, one block of the picture at a time.
 
+use super::fade::Fade;
 use super::screen::{Projected, Screen};
 use super::{Geometry, LookSettings, Shading, Triangle, light};
 use crate::Result;
@@ -8,7 +9,8 @@ use crate::picture::{Rect, Size};
 use crate::site::{Ground, Part};
 use glam::{DMat4, DVec2, DVec3, Vec2, Vec3};
 
-const SURFACE: Shader = shader!("cutaway/corner", "cutaway/strata", "cutaway/soil", "cutaway/surface");
+const SURFACE: Shader =
+    shader!("cutaway/corner", "cutaway/strata", "cutaway/soil", "cutaway/hatch", "cutaway/finish", "cutaway/surface");
 const SHADOW: Shader = shader!("cutaway/corner", "cutaway/shadow");
 const LAYERS: Shader = shader!("cutaway/strata", "cutaway/resolve");
 
@@ -31,10 +33,9 @@ pass! {
         sky_space: [[f32; 4]; 4],
         window: [f32; 4],
         sun: Vec3,
-        toon: f32,
+        height_lines: f32,
         eye: Vec3,
         pixel_angle: f32,
-        height_lines: f32,
         scale: f32,
         textured: f32,
         all_open: f32,
@@ -54,6 +55,19 @@ pass! {
     inputs SurfaceInputs;
 }
 
+// The illustrated look has passes of its own, since a software driver runs both sides of a branch.
+pass! {
+    const DRAWN_CUT = SURFACE.drawn_cut after from_camera;
+    params SurfaceParams;
+    inputs SurfaceInputs;
+}
+
+pass! {
+    const DRAWN_OBJECT = SURFACE.drawn_object after from_camera;
+    params SurfaceParams;
+    inputs SurfaceInputs;
+}
+
 pass! {
     const GHOST = SURFACE.ghost after from_camera;
     params SurfaceParams;
@@ -62,8 +76,8 @@ pass! {
 
 pass! {
     const RESOLVE = LAYERS.resolve;
-    params ResolveParams { origin: Vec2, samples: f32, line: f32, toon: f32, all_open: f32 };
-    inputs ResolveInputs { solid_colors, solid_shapes, ghost_colors, ghost_shapes };
+    params ResolveParams { origin: Vec2, fade: Vec2, samples: f32, line: f32, toon: f32, all_open: f32 };
+    inputs ResolveInputs { solid_colors, solid_shapes, ghost_colors, ghost_shapes, spared };
 }
 
 /// The least scale of lines and grain, below which they would be lost between pixels.
@@ -72,6 +86,8 @@ const LEAST_SCALE: f32 = 0.75;
 const SOIL_PERIOD: f64 = 256.0;
 /// The width of a line in pixels at 576 rows, in the photorealistic look. The toon look's is 1.
 const THIN_LINE: f32 = 0.7;
+/// A fade, in metres, that lies beyond all that is drawn.
+const NO_FADE: Vec2 = Vec2::new(1e6, 2e6);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Quality {
@@ -109,10 +125,12 @@ struct Batches {
     opening: Option<Batch>,
     objects: Vec<Batch>,
     ghosts: Option<Vec<Batch>>,
+    /// What does not fade.
+    spared: Option<Batch>,
 }
 
 impl Batches {
-    fn new(gpu: &Gpu, geometry: &Geometry, screen: &Screen, ground: &Ground) -> Self {
+    fn new(gpu: &Gpu, geometry: &Geometry, fade: Option<&Fade>, screen: &Screen, ground: &Ground) -> Self {
         let eye = screen.camera.pose().position;
         let batch = |triangles: &[Triangle]| {
             let triangles = screen.project(triangles);
@@ -123,7 +141,7 @@ impl Batches {
                     (vertex.position - eye).as_vec3().extend(vertex.cut_depth).to_array(),
                     vertex.normal.extend(vertex.along).to_array(),
                     vertex.color.extend(vertex.assumed).to_array(),
-                    [vertex.uv.x, vertex.uv.y, 0.0, 0.0],
+                    vertex.uv.extend(0.0).to_array(),
                 ]
             };
             let vertices: Vec<_> = triangles.iter().flatten().map(pack).collect();
@@ -143,6 +161,7 @@ impl Batches {
             opening: geometry.opening.as_deref().map(batch),
             objects: parts(&geometry.objects),
             ghosts: geometry.ghosts.as_ref().map(parts),
+            spared: fade.filter(|fade| !fade.spared.is_empty()).map(|fade| batch(&fade.spared)),
         }
     }
 
@@ -164,7 +183,7 @@ impl Batches {
 /// Draws the shadow maps, and then the layers over what the geometry covers with `margin` pixels round it.
 pub(super) fn draw(
     gpu: &Gpu,
-    geometry: &Geometry,
+    (geometry, fade): (&Geometry, Option<&Fade>),
     screen: &Screen,
     ground: &Ground,
     look: &LookSettings,
@@ -172,7 +191,7 @@ pub(super) fn draw(
     quality: Quality,
 ) -> Result<Option<Layers>> {
     let (camera, size) = (screen.camera, screen.camera.lens().size());
-    let batches = Batches::new(gpu, geometry, screen, ground);
+    let batches = Batches::new(gpu, geometry, fade, screen, ground);
     let extents = batches.extents(size);
     let Some(bounds) = extents.iter().copied().reduce(Rect::union) else { return Ok(None) };
     let region = bounds.grown(margin, 16, size);
@@ -191,7 +210,6 @@ pub(super) fn draw(
         sky_space: space(DVec3::Z),
         window: [0.0; 4],
         sun: light::sun(camera).as_vec3(),
-        toon: f32::from(look.shading == Shading::Npr),
         eye: (eye % SOIL_PERIOD).as_vec3(),
         pixel_angle: scale / camera.lens().focal().y as f32,
         height_lines: look.height_lines as f32,
@@ -205,7 +223,9 @@ pub(super) fn draw(
     };
     let shadows = shadow_maps(gpu, &batches, &params, Size::new(shadow_side, shadow_side));
     let untextured = Canvas::whole(gpu, Size::new(1, 1)).blank();
-    let painter = Painter { gpu, batches: &batches, shadows, untextured, params, samples, block };
+    let fade = fade.map_or(NO_FADE, |fade| DVec2::from(fade.span).as_vec2());
+    let toon = look.shading == Shading::Npr;
+    let painter = Painter { gpu, batches: &batches, shadows, untextured, params, toon, fade, samples, block };
     let layers = Layers {
         region,
         shading: gpu.texture(region.size(), Texels::Bytes),
@@ -234,9 +254,12 @@ struct Painter<'a> {
     gpu: &'a Gpu,
     batches: &'a Batches,
     shadows: [Texture; 2],
-    /// Stands in for the texture of a batch that has none.
+    /// Stands in for the texture of a batch that has none, and for a mask that covers nothing.
     untextured: Texture,
     params: SurfaceParams,
+    toon: bool,
+    /// Metres at which the focus starts to fade, and at which it is gone.
+    fade: Vec2,
     /// Samples along each side of a pixel.
     samples: f32,
     /// The side of a block in samples, which bounds the memory whatever the picture's size.
@@ -246,7 +269,7 @@ struct Painter<'a> {
 impl Painter<'_> {
     fn paint(&self, layers: &Layers, extents: &[Rect]) -> Result<()> {
         let region = layers.region;
-        let width = if self.params.toon > 0.0 { 1.0 } else { THIN_LINE };
+        let width = if self.toon { 1.0 } else { THIN_LINE };
         let line = (width * self.params.scale * self.samples).round().max(1.0);
         // Lines look at their neighbours, so each block is drawn with an apron.
         let apron = (line / self.samples).ceil() as usize + 1;
@@ -265,14 +288,17 @@ impl Painter<'_> {
             if !extents.iter().any(touches) {
                 continue;
             }
-            let [solid_colors, solid_shapes, ghost_colors, ghost_shapes] =
-                &self.draw_block(&SurfaceParams { window: [left, top, span, span], ..self.params });
-            let inputs = ResolveInputs { solid_colors, solid_shapes, ghost_colors, ghost_shapes };
+            let surface = SurfaceParams { window: [left, top, span, span], ..self.params };
+            let [solid_colors, solid_shapes, ghost_colors, ghost_shapes] = &self.draw_block(&surface);
+            let spared = self.batches.spared.as_ref().map(|batch| self.cover(Some(batch), &surface));
+            let spared = spared.as_ref().unwrap_or(&self.untextured);
+            let inputs = ResolveInputs { solid_colors, solid_shapes, ghost_colors, ghost_shapes, spared };
             let params = ResolveParams {
                 origin: Vec2::new(block.left as f32, block.top as f32) - apron as f32,
+                fade: self.fade,
                 samples: self.samples,
                 line,
-                toon: self.params.toon,
+                toon: f32::from(self.toon),
                 all_open: self.params.all_open,
             };
             let canvas = Canvas::new(self.gpu, region.size(), &[block]);
@@ -281,28 +307,34 @@ impl Painter<'_> {
         self.gpu.finish()
     }
 
+    /// A mask of the samples that a batch covers.
+    fn cover(&self, batch: Option<&Batch>, params: &SurfaceParams) -> Texture {
+        let mask = self.gpu.texture(Size::new(self.block, self.block), Texels::Byte);
+        self.gpu.draw(&[&mask], true, batch.map(|batch| OPEN.on(&batch.mesh, params, ())).as_slice());
+        mask
+    }
+
     /// Colour and shape of what is seen outright, then the same of the ghosts.
     fn draw_block(&self, params: &SurfaceParams) -> [Texture; 4] {
         let (gpu, batches) = (self.gpu, self.batches);
         let target = |texels: Texels| gpu.texture(Size::new(self.block, self.block), texels);
-        let (opening, depth) = (target(Texels::Byte), target(Texels::Depth));
-        let open: Vec<Draw> = batches.opening.iter().map(|batch| OPEN.on(&batch.mesh, params, ())).collect();
-        gpu.draw(&[&opening], true, &open);
+        let (opening, depth) = (self.cover(batches.opening.as_ref(), params), target(Texels::Depth));
 
         let textured = SurfaceParams { textured: 1.0, ..*params };
         let [sun_map, sky_map] = &self.shadows;
         let plain = SurfaceInputs { sun_map, sky_map, opening: &opening, model_texture: &self.untextured };
+        let (object_pass, cut_pass) = if self.toon { (&DRAWN_OBJECT, &DRAWN_CUT) } else { (&OBJECT, &CUT) };
         let layer = |pass: &Pass<SurfaceParams, SurfaceInputs>, objects: &[Batch], cut: Option<&Batch>| {
             let objects = objects.iter().map(|batch| match &batch.texture {
                 Some(model_texture) => pass.on(&batch.mesh, &textured, SurfaceInputs { model_texture, ..plain }),
                 None => pass.on(&batch.mesh, params, plain),
             });
-            let draws: Vec<Draw> = objects.chain(cut.map(|batch| CUT.on(&batch.mesh, params, plain))).collect();
+            let draws: Vec<Draw> = objects.chain(cut.map(|batch| cut_pass.on(&batch.mesh, params, plain))).collect();
             let (color, shape) = (target(Texels::Bytes), target(Texels::Halves));
             gpu.draw(&[&color, &shape, &depth], true, &draws);
             (color, shape)
         };
-        let solid = layer(&OBJECT, &batches.objects, Some(&batches.cut));
+        let solid = layer(object_pass, &batches.objects, Some(&batches.cut));
         let ghost = layer(&GHOST, batches.ghosts.as_ref().unwrap_or(&batches.objects), None);
         [solid.0, solid.1, ghost.0, ghost.1]
     }

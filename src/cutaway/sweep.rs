@@ -1,9 +1,10 @@
 //! Pipes as meshes: a profile swept along a centreline with rounded bends.
 
 use super::Triangle;
+use super::fitting::{self, Finish, LEAST_DETAIL};
 use crate::camera::Camera;
 use crate::geo::segment_distance;
-use crate::site::{Pipe, Shape, Vertex};
+use crate::site::{Material, Pipe, Profile, Shape, Vertex};
 use glam::{DQuat, DVec2, DVec3, Vec3};
 use std::f64::consts::FRAC_PI_2;
 
@@ -30,6 +31,7 @@ pub(super) struct Ring {
     /// The normal's parts outward and along the pipe.
     pub normal: DVec2,
     pub color: Vec3,
+    pub finish: Finish,
     /// Pixels along the pipe on screen, which space the dots of a hidden outline.
     pub along: f64,
     pub assumed: bool,
@@ -92,24 +94,50 @@ pub(super) fn centreline(pipe: &Pipe, camera: &Camera) -> Vec<DVec3> {
 /// Adds the mesh of `pipe` along `line`, which is all or part of its centreline.
 pub(super) fn sweep(pipe: &Pipe, line: &[DVec3], ends: [End; 2], camera: &Camera, triangles: &mut Vec<Triangle>) {
     let body = rings(pipe, line, camera);
-    let [first, .., last] = body[..] else { return };
     let radius = pipe.diameter() / 2.0;
     let widest = body.iter().map(|ring| radius * ring.scale / camera.pixel_span(ring.center)).fold(0.0, f64::max);
-    // Enough sides to stay within a twentieth of a pixel of the circle.
-    let sides = ((10.0 * widest.sqrt()) as usize).clamp(8, 96).next_multiple_of(4);
-    let profile = pipe.profile.outline(sides);
-    let caps = |ring: Ring, end: End, radius: f64| match (pipe.profile.shape, end) {
+    let material = Material::of(pipe);
+    let outline = pipe.profile.outline(sides(widest));
+    if pipe.profile.shape != Shape::Channel {
+        for joint in fitting::joints(material, pipe.diameter(), &body, camera) {
+            skin(&joint, &outline, triangles);
+        }
+    }
+    if material == Material::Ducts && widest > LEAST_DETAIL {
+        let (duct, places) = fitting::ducts(pipe.profile);
+        let outline = duct.outline(sides(widest * duct.width / pipe.diameter()));
+        for place in places {
+            let moved =
+                |ring: &Ring| Ring { center: ring.center + ring.frame * (place * ring.scale).extend(0.0), ..*ring };
+            tube(&body.iter().map(moved).collect::<Vec<_>>(), duct, &outline, ends, triangles);
+        }
+    } else {
+        tube(&body, pipe.profile, &outline, ends, triangles);
+    }
+}
+
+/// Enough sides to stay within a twentieth of a pixel of a circle whose radius is so many pixels.
+fn sides(radius: f64) -> usize {
+    ((10.0 * radius.sqrt()) as usize).clamp(8, 96).next_multiple_of(4)
+}
+
+/// Skins `body`, and closes its ends.
+fn tube(body: &[Ring], profile: Profile, outline: &[(DVec2, DVec2)], ends: [End; 2], triangles: &mut Vec<Triangle>) {
+    let [first, .., last] = *body else { return };
+    let radius = profile.half().max_element();
+    let caps = |ring: Ring, end: End, radius: f64| match (profile.shape, end) {
         (Shape::Channel, _) => Vec::new(),
         (Shape::Rectangular, _) => cap(ring, End::Open, radius),
         _ => cap(ring, end, radius),
     };
-    for strip in [caps(first, ends[0], -radius), body, caps(last, ends[1], radius)] {
-        skin(&strip, &profile, triangles);
+    for strip in [&caps(first, ends[0], -radius), body, &caps(last, ends[1], radius)] {
+        skin(strip, outline, triangles);
     }
 }
 
 fn rings(pipe: &Pipe, line: &[DVec3], camera: &Camera) -> Vec<Ring> {
     let eye = camera.pose().position;
+    let finish = Material::of(pipe).into();
     let mut rings: Vec<Ring> = Vec::new();
     let mut add = |center: DVec3, tangent: DVec3| {
         let frame = match rings.last() {
@@ -132,6 +160,7 @@ fn rings(pipe: &Pipe, line: &[DVec3], camera: &Camera) -> Vec<Ring> {
             scale,
             normal: DVec2::X,
             color: pipe.color.linear(),
+            finish,
             along: rings.last().map_or(0.0, seen),
             assumed: pipe.is_assumed(),
         });
@@ -184,6 +213,7 @@ pub(super) fn skin(rings: &[Ring], profile: &[(DVec2, DVec2)], triangles: &mut V
         position: ring.center + ring.frame * (point * ring.scale).extend(0.0),
         normal: (ring.frame * (outward * ring.normal.x).extend(ring.normal.y)).as_vec3(),
         color: ring.color,
+        uv: (point * ring.scale).as_vec2().extend(f32::from(ring.finish as u8)),
         along: ring.along as f32,
         assumed: f32::from(ring.assumed),
         ..Vertex::default()

@@ -24,8 +24,9 @@ pub(crate) struct Vertex {
     pub normal: Vec3,
     /// Linear light.
     pub color: Vec3,
-    /// Where it is in its part's texture.
-    pub uv: Vec2,
+    /// Where it is in its part's texture. On a pipe or a chamber, it is metres from the axis in the cross-section,
+    /// and z is the number of the surface's finish, which is 0 on a model.
+    pub uv: Vec3,
     /// On a face of the cut, metres below the ground.
     pub cut_depth: f32,
     /// On a pipe or a chamber, pixels along it on screen, by which stripes and dots are spaced.
@@ -167,7 +168,7 @@ fn triangles(
     }
     let uvs = material.base_color_texture().and_then(|info| reader.read_tex_coords(info.tex_coord()));
     for (vertex, uv) in vertices.iter_mut().zip(uvs.into_iter().flat_map(|all| all.into_f32())) {
-        vertex.uv = uv.into();
+        vertex.uv = Vec2::from(uv).extend(0.0);
     }
     let indices: Vec<u32> = match primitive.indices() {
         Some(_) => reader.read_indices().ok_or(cut_off)?.into_u32().collect(),

@@ -11,6 +11,7 @@ mod glass;
 mod lab;
 mod library;
 mod live;
+mod materials;
 mod models;
 mod motion;
 mod picture;
