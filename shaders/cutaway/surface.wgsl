@@ -77,6 +77,8 @@ const SOIL_GAIN = 1.5;
 const TOON_LIGHT = vec2f(0.75, 0.3);
 const GLINT_EDGE = vec2f(0.975, 0.982);
 const GLINT = 0.5;
+// The white in the lit band of an object, which sets red and blue off from the soil when printed in grey.
+const TOON_WHITE = 0.05;
 
 // Light in the hole: the sun's and the sky's colours, what is left of them far down, and their fall to a metre.
 const SUNLIGHT = vec3f(1.2, 1.14, 1.04);
@@ -121,6 +123,8 @@ const GHOST_WHITE = 0.03;
 const GHOST_SHADE = 0.75;
 const DOT_PERIOD = 6.0;
 const DOT_SHARE = 0.55;
+// A colour whose channels lie closer together than this is a grey, and not a marking colour.
+const GREY_SPREAD = 0.1;
 
 @vertex
 fn from_camera(corner: Corner) -> Surface {
@@ -331,12 +335,13 @@ fn drawn_object(surface: Surface) -> Sample {
     let nib = nib_at(surface);
     let lit = lit(surface);
     let tone = dot(TOON_LIGHT, vec2f(dot(lit.normal, params.sun) * mix(OBJECT_SHADOW, 1.0, lit.reach), lit.front));
-    var color = toon(lit.base * OBJECT_SHADE, lit.base, tone, surface.screen.w);
+    let bright = min(1.0, luma(lit.base) / DARK);
+    var color = toon(lit.base * OBJECT_SHADE, lit.base + TOON_WHITE * bright, tone, surface.screen.w);
     if lit.kind == CONCRETE {
         // Concrete has no highlight. It is hatched where it turns from the light.
         color *= 1.0 - PEN * strokes(nib, normalize(ASKEW + params.sun.yxz)) * step(tone, BANDS.y);
     } else if lit.kind != LID {
-        color = mix(color, vec3f(1.0), GLINT * ramp(GLINT_EDGE, lit.gloss) * min(1.0, luma(lit.base) / DARK));
+        color = mix(color, vec3f(1.0), GLINT * ramp(GLINT_EDGE, lit.gloss) * bright);
     }
     return sample_of(surface, lit.normal, color, 1.0, 1.0);
 }
@@ -346,7 +351,10 @@ fn drawn_object(surface: Surface) -> Sample {
 fn ghost(surface: Surface) -> Sample {
     let normal = facing_normal(surface);
     let base = albedo(surface);
-    let bright = mix(base / max(max(base.r, base.g), max(base.b, GHOST_DARKEST)), vec3f(1.0), GHOST_WHITE);
+    // Concrete keeps its own grey, which would otherwise be raised to a glaring white.
+    let grey = i32(round(surface.uv_and_finish.z)) == CONCRETE && distance(base, base.gbr) < GREY_SPREAD;
+    let darkest = select(GHOST_DARKEST, 1.0, grey);
+    let bright = mix(base / max(max(base.r, base.g), max(base.b, darkest)), vec3f(1.0), GHOST_WHITE);
     // A model has no length to count along, so its dots follow the screen.
     let along = select(surface.screen.x + surface.screen.y, surface.along, surface.along != 0.0);
     let dot_on = step(fract(along / (DOT_PERIOD * params.scale)), DOT_SHARE);
