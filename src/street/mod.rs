@@ -2,6 +2,8 @@
 
 mod daylight;
 mod lids;
+mod standing;
 
 pub(crate) use daylight::Daylight;
 pub(crate) use lids::Lids;
+pub(crate) use standing::{Standing, Stroke, Traffic};
