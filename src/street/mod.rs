@@ -1,9 +1,11 @@
 //! What is read from the plate, at the plate's pace. It knows nothing of pipes.
 
 mod daylight;
+mod guess;
 mod lids;
 mod standing;
 
 pub(crate) use daylight::Daylight;
+pub(crate) use guess::{Estimate, Estimates, Guess, guess};
 pub(crate) use lids::Lids;
 pub(crate) use standing::{Standing, Stroke, Traffic};
