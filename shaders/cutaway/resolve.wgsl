@@ -48,7 +48,7 @@ const TOON_INK = 0.92;
 const CUT_CREASE_INK = 0.55;
 const DOT_INK = 0.85;
 // How much of a ghost shows through the soil: enough to follow, and plainly less than a pipe in the open.
-const GHOST_TINT = 0.24;
+const GHOST_TINT = 0.28;
 
 // In steps of a `DOUBLING`; 0 where there is nothing.
 fn remoteness(shape: vec4f) -> f32 {

@@ -3,6 +3,8 @@
 struct ProfileParams {
     // The crest's rise over the flank, as a share of the flank.
     least_contrast: f32,
+    // 1 if a bold ridge counts however short it is.
+    keep_patches: f32,
 }
 @group(0) @binding(8) var<storage, read> params: ProfileParams;
 
@@ -91,7 +93,8 @@ fn profile(pixel: Pixel) -> @location(0) vec4f {
     let ahead = skeleton + tangent * FAR_ONWARD;
     let behind = 2.0 * skeleton - ahead;
     let kept_far = min(level(ahead) - flank(ahead, own.xy), level(behind) - flank(behind, own.xy)) / max(rise, 1e-4);
-    let long = max(smoothstep(0.15, 0.45, kept_far), smoothstep(BOLD.x, BOLD.y, rise / least));
-    let sure = smoothstep(0.7 * least, 1.3 * least, rise) * smoothstep(0.3, 0.6, kept) * long;
+    let bold = smoothstep(BOLD.x, BOLD.y, rise / least);
+    let long = max(smoothstep(0.15, 0.45, kept_far), bold) * max(smoothstep(0.3, 0.6, kept), bold * params.keep_patches);
+    let sure = smoothstep(0.7 * least, 1.3 * least, rise) * long;
     return vec4f(low, crest, 1.0, 0.0) * sure;
 }

@@ -16,6 +16,8 @@ struct LightParams {
     scale: f32,
     // 1 for a hole, and 0 for a section's wall, which has no near lip.
     has_lip: f32,
+    // 1 for the illustrated look, whose ink needs a light ground at any hour.
+    toon: f32,
 }
 @group(0) @binding(8) var<storage, read> params: LightParams;
 
@@ -102,7 +104,7 @@ fn light(pixel: Pixel) -> @location(0) vec4f {
     let street = mix(params.level, around.a, LOCAL);
     let day = smoothstep(DUSK.x, DUSK.y, street);
 
-    let goal = max(street * mix(SOIL_BY_NIGHT, SOIL_BY_DAY, day) - params.black, 0.0);
+    let goal = max(street * mix(SOIL_BY_NIGHT, SOIL_BY_DAY, day * (1.0 - params.toon)) - params.black, 0.0);
     let gain = min(goal / params.soil, MOST_GAIN);
     let lift = pow(clamp(luma(drawn.rgb) / params.soil, 0.2, 1.0), (day - 1.0) * NIGHT_LIFT);
     let tone = luma(drawn.rgb) / DRAWN_SURFACING;

@@ -105,6 +105,7 @@ pub(crate) struct Layers {
     pub focus: Texture,
     /// The shares that are surfacing, that are sub-base, and that are any face of the cut.
     pub strata: Texture,
+    pub look: Shading,
 }
 
 impl Layers {
@@ -231,6 +232,7 @@ pub(super) fn draw(
         shading: gpu.texture(region.size(), Texels::Bytes),
         focus: gpu.texture(region.size(), Texels::Bytes),
         strata: gpu.texture(region.size(), Texels::Bytes),
+        look: look.shading,
     };
     gpu.draw(&layers.targets(), true, &[]);
     painter.paint(&layers, &extents)?;

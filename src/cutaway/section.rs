@@ -1,7 +1,8 @@
 //! Vertical sections: a wall of soil with the pipes standing out of it, cut to show wall and bore.
 //!
-//! The wall, a stub of each pipe that crosses it, and the chambers close before it are solid. So is any other pipe
-//! where it passes before the wall. Everything is also a ghost, on both sides of the wall.
+//! The wall, a stub of each pipe that crosses it, and the chambers close before it are solid. Everything is also
+//! a ghost, on both sides of the wall. The thesis draws all pipes in front solid; but one that only passes before the
+//! wall would then seem to lie in it, and be read off its scale as far too deep.
 
 use super::convex::{HalfSpace, clip, clip_all, fan};
 use super::sweep::{self, End};
@@ -141,11 +142,6 @@ pub(super) fn build(site: &Site, camera: &Camera, settings: &CutawaySettings, wa
                 objects[0].triangles.extend(cut(&whole, &wall.slab(-SEAT, 0.0)[..1]));
             }
         }
-        // A pipe that the wall cuts would hide its own bore.
-        let passing: Vec<Pipe> =
-            site.pipes.iter().filter(|pipe| wall.crossings(pipe).next().is_none()).cloned().collect();
-        let foreground = wall.foreground(&site.ground, camera.pose().position);
-        objects[0].triangles.extend(cut(&sweep::network(&passing, camera), &foreground));
         for part in super::fixtures(site) {
             let triangles = cut(&part.triangles, &wall.slab(-SEAT, FORECOURT.max(2.0 * settings.stub)));
             objects.push(Part { triangles, texture: part.texture });

@@ -26,7 +26,7 @@ pass! {
 
 pass! {
     const PROFILE = RIDGE.profile;
-    params ProfileParams { least_contrast: f32 };
+    params ProfileParams { least_contrast: f32, keep_patches: f32 };
     inputs ProfileInputs { smoothed, field };
 }
 
@@ -37,8 +37,13 @@ pub(crate) const RIDGE_REACH: f32 = 15.0;
 
 /// For lines a few pixels wide: the flank's level and the crest's, each times how sure the line is, and that sureness.
 /// Levels are the `paintness` of paintness.wgsl. `least_contrast` is the crest's rise over the flank, as a share of that.
-pub(crate) fn ridges(canvas: &Canvas, picture: &Texture, least_contrast: f32) -> Texture {
+/// With `keep_patches`, a bold ridge counts however short it is.
+pub(crate) fn ridges(canvas: &Canvas, picture: &Texture, least_contrast: f32, keep_patches: bool) -> Texture {
     let smoothed = &gaussian(canvas, &canvas.run(&BRIGHTNESS, &(), BrightnessInputs { picture }), SIGMA);
     let field = &canvas.run(&CURVATURE, &(), CurvatureInputs { smoothed });
-    canvas.run(&PROFILE, &ProfileParams { least_contrast }, ProfileInputs { smoothed, field })
+    canvas.run(
+        &PROFILE,
+        &ProfileParams { least_contrast, keep_patches: keep_patches.into() },
+        ProfileInputs { smoothed, field },
+    )
 }

@@ -5,7 +5,7 @@
 //! its shade and its rim, and all is made as soft as the footage. None of this is in the thesis.
 
 use crate::Result;
-use crate::cutaway::{Kind, Layers};
+use crate::cutaway::{Kind, Layers, Shading};
 use crate::filter;
 use crate::gpu::{Canvas, Gpu, Shader, TILE, Texels, Texture, Tiles, pass, shader};
 use crate::picture::Frame;
@@ -27,6 +27,7 @@ pass! {
         cell: f32,
         scale: f32,
         has_lip: f32,
+        toon: f32,
     };
     inputs LightInputs { shading_layer, focus_layer, strata_layer, wide_focus, daylight };
 }
@@ -103,6 +104,7 @@ impl Lighting {
             cell: (TILE * self.factor) as f32,
             scale: self.scale,
             has_lip: f32::from(self.kind != Kind::Section),
+            toon: f32::from(layers.look == Shading::Npr),
         };
         let inputs = LightInputs {
             shading_layer: &layers.shading,

@@ -16,7 +16,7 @@ pass! {
 }
 
 /// Working pixels to a pixel of each size: for a far lane line, a near one, and a zebra crossing's stripe.
-const STEPS: [usize; 3] = [1, 3, 8];
+const STEPS: [usize; 3] = [1, 3, 6];
 /// By how much a line must outshine its flanks, as a share of them, with `detail` at 0 and at 1.
 const BOLDEST: f32 = 0.16;
 const FAINTEST: f32 = 0.01;
@@ -36,10 +36,11 @@ pub(super) struct Street<'a> {
 pub(super) fn markings(near: &Canvas, wide: &Canvas, street: &Street, detail: f32) -> Texture {
     let contrast = BOLDEST + (FAINTEST - BOLDEST) * detail;
     let [fine, medium, broad] = &STEPS.map(|step| match step {
-        1 => filter::ridges(wide, street.picture, contrast),
+        1 => filter::ridges(wide, street.picture, contrast, false),
         _ => {
+            // A zebra crossing's stripes are seen nearly as wide as long, and no leaf is as large.
             let small = wide.reduced(step);
-            filter::ridges(&small, &street.planes.picture(&small, step * street.factor), contrast)
+            filter::ridges(&small, &street.planes.picture(&small, step * street.factor), contrast, step == STEPS[2])
         }
     });
     let params = MarkingsParams { steps: STEPS.map(|step| step as f32).into(), cell: TILE as f32 };

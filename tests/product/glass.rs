@@ -137,3 +137,12 @@ fn the_soil_follows_the_light_and_a_passing_shadow_darkens_the_glass() {
     );
     assert!((0.4..0.75).contains(&(level(70) / level(19))), "{} {}", level(19), level(70));
 }
+
+#[test]
+fn a_zebra_crossing_stays_whole() {
+    let (lab, (middle, row)) = (Lab::new(), pixel_of(OVER_SOIL, SIZE));
+    let is_stripe = |x: u32, y: u32| x % 40 < 20 && y.abs_diff(row) < 12;
+    let out = render(&lab, "", |x, y| [if is_stripe(x, y) { 225 } else { 100 }; 3]);
+    let stripes = (middle - 60..middle + 60).filter(|&x| is_stripe(x, row));
+    assert!(stripes.map(|x| luma(out[(x, row)].0)).all(|level| level > 140.0));
+}

@@ -32,6 +32,7 @@ fn builder(gpu: &Gpu, settings: &BlendSettings, plate: &Frame) -> Builder {
     let focus: Vec<[u8; 4]> = (0..size.area()).map(|at| focus_at(at % size.width)).collect();
     let layers = Layers {
         region: REGION,
+        look: crate::cutaway::Shading::Pr,
         shading: gpu.upload(size, Texels::Bytes, &vec![[200_u8, 200, 200, 0]; size.area()]),
         focus: gpu.upload(size, Texels::Bytes, &focus),
         strata: gpu.upload(size, Texels::Bytes, &vec![[0_u8; 4]; size.area()]),
