@@ -3,6 +3,7 @@
 mod board;
 mod check;
 mod font;
+mod hidden;
 mod labels;
 mod legend;
 mod marks;
@@ -16,6 +17,7 @@ mod sheet;
 mod tests;
 
 pub(crate) use check::{fit_picture, grid};
+pub(crate) use hidden::hidden_pipes;
 pub(crate) use plan::plan;
 
 use crate::camera::Camera;

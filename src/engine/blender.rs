@@ -52,6 +52,8 @@ pub(crate) struct Blender {
     /// Counts the changes of the overlays.
     version: u64,
     refusal: Option<Error>,
+    /// Whether the builder has had frames to read the street from.
+    knows_street: bool,
 }
 
 /// The mean luma of a sparse grid of pixels.
@@ -85,6 +87,7 @@ impl Blender {
             level: 0.0,
             version: 0,
             refusal: None,
+            knows_street: false,
         }
     }
 
@@ -92,6 +95,14 @@ impl Blender {
     pub fn edit(&mut self, scene: Arc<Scene>) {
         self.refresh = scene.settings.blend.refresh;
         self.builder.order(Order::Edit(scene));
+    }
+
+    /// Has the street read from whole frames that are spread over time, if there are any.
+    pub fn learn(&mut self, samples: Vec<Frame>) {
+        if !samples.is_empty() {
+            self.builder.order(Order::Street(samples));
+            self.knows_street = true;
+        }
     }
 
     /// Why the last edit could not be drawn, once.
@@ -138,6 +149,9 @@ impl Blender {
     }
 
     fn order_overlays(&mut self, frame: &Frame, plate: &Arc<Frame>) {
+        if !self.knows_street {
+            self.learn(vec![frame.clone()]);
+        }
         let every_frame = self.refresh == Refresh::EveryFrame;
         let whole = every_frame || self.stack.is_none();
         let level = level_of(plate);

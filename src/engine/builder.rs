@@ -5,6 +5,7 @@
 use super::compositor::{Compositor, Stack};
 use super::layer::{self, Layer};
 use super::report::Meter;
+use super::scenery::Scenery;
 use crate::cutaway::Quality;
 use crate::gpu::Gpu;
 use crate::picture::{Format, Frame, Rect};
@@ -26,6 +27,8 @@ pub(super) enum Order {
         whole: bool,
     },
     Edit(Arc<Scene>),
+    /// Whole frames, spread over time, from which to read what stands on the ground.
+    Street(Vec<Frame>),
     /// One layer as a picture, for the latest plate.
     Picture(Layer, Sender<DynamicImage>),
 }
@@ -70,7 +73,8 @@ impl Builder {
             })?;
             let region = if watch_all { Rect::whole(format.size) } else { compositor.region() };
             answers.send(Ok(Answer::Drawn(Drawn { region, has_cutaway: compositor.builder.is_some() }))).ok();
-            Shop { gpu, format, region, meter, compositor, unfinished: None, plate: None, answers }.serve(orders)
+            Shop { gpu, format, region, meter, compositor, scenery: None, unfinished: None, plate: None, answers }
+                .serve(orders)
         })
     }
 
@@ -126,6 +130,7 @@ struct Shop<'a> {
     region: Rect,
     meter: Arc<Meter>,
     compositor: Compositor,
+    scenery: Option<Scenery>,
     /// The scene that is drawn only coarsely so far.
     unfinished: Option<Arc<Scene>>,
     plate: Option<Arc<Frame>>,
@@ -160,6 +165,7 @@ impl Shop<'_> {
             match order {
                 Order::Edit(scene) if Some(index) == last_edit => self.redraw(scene, Quality::Coarse)?,
                 Order::Edit(_) => {}
+                Order::Street(samples) => self.read_street(&samples)?,
                 Order::Build { plate, whole } => self.build(plate, whole)?,
                 Order::Picture(layer, reply) => {
                     if let Some(plate) = &self.plate {
@@ -171,13 +177,33 @@ impl Shop<'_> {
         Ok(())
     }
 
+    fn read_street(&mut self, samples: &[Frame]) -> Result<()> {
+        self.meter.time("street", || {
+            self.scenery = Scenery::new(samples);
+            let Some(scenery) = &mut self.scenery else { return Ok(()) };
+            scenery.adopt(self.compositor.scene(), true)?;
+            scenery.mask.iter().try_for_each(|mask| self.compositor.spare(mask, self.region))
+        })
+    }
+
+    /// Says whether something has come to stand in the street, or has left it.
+    fn follow_street(&mut self, plate: &Frame) -> Result<bool> {
+        let Some(scenery) = &mut self.scenery else { return Ok(false) };
+        self.meter.time("street", || {
+            let changed = scenery.follow(self.compositor.scene(), plate, self.region)?;
+            scenery.mask.iter().filter(|_| changed).try_for_each(|mask| self.compositor.spare(mask, self.region))?;
+            Ok(changed)
+        })
+    }
+
     fn build(&mut self, plate: Arc<Frame>, whole: bool) -> Result<()> {
         let is_first = self.plate.replace(plate.clone()).is_none();
         if !is_first && let Some(scene) = self.unfinished.take_if(|_| whole) {
             // Plates that come with every frame leave no pause to wait for.
             self.redraw(scene, Quality::Full)?;
         }
-        let built = self.meter.time("overlay", || self.compositor.build(&plate, self.region, whole))?;
+        let all = whole || self.follow_street(&plate)?;
+        let built = self.meter.time("overlay", || self.compositor.build(&plate, self.region, all))?;
         self.answer(built.map_or(Answer::Unchanged, if whole { Answer::Replaced } else { Answer::Refreshed }));
         Ok(())
     }
@@ -185,6 +211,10 @@ impl Shop<'_> {
     fn redraw(&mut self, scene: Arc<Scene>, quality: Quality) -> Result<()> {
         let redrawn = self.meter.time(if quality == Quality::Coarse { "coarse" } else { "layers" }, || {
             let mut compositor = Compositor::new(&self.gpu, &scene, self.format, quality)?;
+            if let Some(scenery) = &mut self.scenery {
+                scenery.adopt(&scene, quality == Quality::Full)?;
+                scenery.mask.iter().try_for_each(|mask| compositor.spare(mask, self.region))?;
+            }
             let stack = self.plate.as_ref().map(|plate| compositor.build(plate, self.region, true)).transpose()?;
             Ok((compositor, stack.flatten()))
         });

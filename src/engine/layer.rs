@@ -10,6 +10,7 @@ pub(crate) enum Layer {
     Frame,
     Plate,
     Moving,
+    Standing,
     MainFocus,
     SecondFocus,
     Shading,
@@ -22,10 +23,11 @@ pub(crate) enum Layer {
 }
 
 impl Layer {
-    pub(crate) const ALL: [(Self, &str); 11] = [
+    pub(crate) const ALL: [(Self, &str); 12] = [
         (Self::Frame, "frame"),
         (Self::Plate, "plate"),
         (Self::Moving, "moving"),
+        (Self::Standing, "standing"),
         (Self::MainFocus, "main_focus"),
         (Self::SecondFocus, "second_focus"),
         (Self::Shading, "shading"),
@@ -48,6 +50,11 @@ fn word(value: f32) -> u16 {
 
 /// One of the layers that do not change from frame to frame, for a plate of the whole picture.
 pub(super) fn drawn(compositor: &Compositor, plate: &Frame, layer: Layer) -> Result<DynamicImage> {
+    if layer == Layer::Standing {
+        let (mask, size) = (&compositor.standing, compositor.standing.size());
+        let level = |x: u32, y: u32| Luma([word(f32::from(mask.at(x as usize, y as usize)) / 255.0)]);
+        return Ok(ImageBuffer::from_fn(size.width as u32, size.height as u32, level).into());
+    }
     let (region, pixels) = match &compositor.builder {
         None => (Rect::default(), Vec::new()),
         Some(builder) => {

@@ -13,6 +13,7 @@ mod builder;
 mod compositor;
 mod layer;
 mod report;
+mod scenery;
 mod watcher;
 
 pub(crate) use blender::Blender;
@@ -95,8 +96,8 @@ impl Engine {
             }
         }
         let mut watcher = Watcher::new(format, region, &scene.settings.motion, meter.clone());
-        watcher.learn(samples);
-        let blender = Blender::new(builder, result, region, pace, scene.settings.blend.refresh, meter);
+        let mut blender = Blender::new(builder, result, region, pace, scene.settings.blend.refresh, meter);
+        watcher.learn(samples, |samples| blender.learn(samples));
         Ok(Self { format, watcher, blender, warnings })
     }
 
@@ -116,7 +117,7 @@ impl Engine {
     /// whoever stands in the first frames is taken for street until they move.
     pub fn learn(&mut self, samples: Vec<Frame>) -> Result<()> {
         samples.iter().try_for_each(|frame| self.check(frame))?;
-        self.watcher.learn(samples);
+        self.watcher.learn(samples, |samples| self.blender.learn(samples));
         Ok(())
     }
 

@@ -19,11 +19,12 @@ impl Watcher {
         Self { segmenter: Segmenter::new(format, region, settings.park_after), region, meter, time: 0.0, warned: false }
     }
 
-    /// Learns the street from whole frames that are spread over time.
-    pub fn learn(&mut self, samples: Vec<Frame>) {
-        if !samples.is_empty() {
-            let samples = samples.into_iter().map(|frame| frame.crop(self.region)).collect();
-            self.meter.time("prepare", || self.segmenter.seed(samples));
+    /// Learns the street from whole frames that are spread over time. `then` gets them as soon as they are free.
+    pub fn learn(&mut self, samples: Vec<Frame>, then: impl FnOnce(Vec<Frame>)) {
+        let parts: Vec<Frame> = samples.iter().map(|frame| frame.crop(self.region)).collect();
+        then(samples);
+        if !parts.is_empty() {
+            self.meter.time("prepare", || self.segmenter.seed(parts));
         }
     }
 

@@ -152,6 +152,19 @@ impl Overlay {
         }
     }
 
+    /// Leaves out all that lies outside a part of the picture, which starts on even pixels.
+    pub(crate) fn confine(&mut self, part: Rect) {
+        for (grid, spans) in self.spans.iter_mut().enumerate() {
+            let shift = self.format.chroma.shift(grid);
+            let (own, part) = (self.region.subsampled(shift), part.subsampled(shift));
+            spans.retain_mut(|(y, span)| {
+                *span = span.start.max(part.left.saturating_sub(own.left))
+                    ..span.end.min(part.right.saturating_sub(own.left));
+                part.rows().contains(&(own.top + *y)) && span.start < span.end
+            });
+        }
+    }
+
     /// Takes one of `steps` equal steps toward an overlay of the same region.
     pub(crate) fn approach(&mut self, target: &Self, steps: usize) {
         // What appears and what vanishes must both fade, so the spans of both overlays are walked and applied.

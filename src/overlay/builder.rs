@@ -152,12 +152,11 @@ impl Builder {
         let whole = Canvas::whole(gpu, size.reduced(factor));
         let focus = filter::reduce(&whole, &layers.focus, factor);
         let wide = filter::gaussian(&whole, &focus, settings.outside(kind) * scale);
-        let occluders = gpu.upload_plane(occluders);
-        let small_occluders = filter::reduce(&whole, &occluders, factor);
+        let (occluders, near_occluders) = uploaded(gpu, occluders, factor, scale);
         Ok(Self {
             gpu: gpu.clone(),
             tiles: reached_tiles(&wide, size, factor)?,
-            near_occluders: filter::gaussian(&whole, &small_occluders, OCCLUDER_BLUR * scale),
+            near_occluders,
             overlay: match settings.edge_color {
                 EdgeColor::Street => Overlay::of_glass(format, layers.region),
                 EdgeColor::Ink(_) => Overlay::new(format, layers.region),
@@ -177,6 +176,11 @@ impl Builder {
             focus,
             wide,
         })
+    }
+
+    /// Replaces the occluders. The next build must be of all.
+    pub(crate) fn set_occluders(&mut self, occluders: &Plane<u8>) {
+        (self.occluders, self.near_occluders) = uploaded(&self.gpu, occluders, self.factor, self.scale);
     }
 
     /// Lets it keep the street's lids, which takes a camera.
@@ -351,6 +355,13 @@ impl Builder {
         let detail = near.run(&DETAIL, &DetailParams { unsharp: settings.unsharp }, inputs);
         [structure, detail, markings]
     }
+}
+
+/// The occluders on the device, and the same blurred at the working size.
+fn uploaded(gpu: &Gpu, occluders: &Plane<u8>, factor: usize, scale: f32) -> (Texture, Texture) {
+    let (whole, full) = (Canvas::whole(gpu, occluders.size().reduced(factor)), gpu.upload_plane(occluders));
+    let near = filter::gaussian(&whole, &filter::reduce(&whole, &full, factor), OCCLUDER_BLUR * scale);
+    (full, near)
 }
 
 /// The tiles of a region of `size` that the widely blurred focus reaches, or comes within a working pixel of.

@@ -29,7 +29,7 @@ pub fn segment(job: &Job, sample_ahead: bool, listener: &(dyn Fn(Event) + Sync))
     let mut writer = Writer::grey(&job.output, &info)?;
     let samples = Footage::samples(job, &info, &settings)?;
     let mut watcher = Watcher::new(info.format, Rect::whole(info.format.size), &settings, meter.clone());
-    watcher.learn(samples);
+    watcher.learn(samples, drop);
     stages::run(footage::QUEUE, |stages| {
         let decoded = stages.source("decode", || Ok(meter.time("decode", || footage.next())?.map(Passing::new)))?;
         let mattes = stages.then("segment", decoded, |mut passing: Passing| {

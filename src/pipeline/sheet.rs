@@ -4,10 +4,10 @@ use crate::engine::{Blender, Layer};
 use crate::motion::Matte;
 use crate::output::{refuse_overwrite, refuse_shared};
 use crate::overlay::Refresh;
-use crate::picture::{Frame, Plane, Rect, photo};
+use crate::picture::{Frame, photo};
 use crate::scene::Scene;
 use crate::{Error, Result};
-use image::{DynamicImage, ImageBuffer, Luma};
+use image::{DynamicImage, Luma};
 use std::path::{Path, PathBuf};
 
 /// The file of each of [`Layer::ALL`].
@@ -42,7 +42,7 @@ impl Sheet<'_> {
                 Layer::Plate if self.scene.settings.blend.refresh == Refresh::EveryFrame => deep(self.frame),
                 Layer::Plate => deep(&self.matte.plate),
                 Layer::Result => deep(self.result),
-                Layer::Moving => self.in_front(),
+                Layer::Moving => self.in_front()?,
                 _ => self.blender.wait_for_picture(layer)?,
             };
             photo::save(&file, picture)?;
@@ -50,13 +50,13 @@ impl Sheet<'_> {
         Ok(())
     }
 
-    /// What moves, and the occluders.
-    fn in_front(&self) -> DynamicImage {
-        let size = self.frame.format.size;
-        let still = self.scene.occluders.coverage(size, Rect::whole(size));
-        let open = |plane: &Plane<u8>, x: u32, y: u32| 1.0 - f32::from(plane.at(x as usize, y as usize)) / 255.0;
-        let either = |x: u32, y: u32| 1.0 - open(&self.matte.alpha, x, y) * open(&still, x, y);
-        let word = |x: u32, y: u32| Luma([(either(x, y) * f32::from(u16::MAX)).round() as u16]);
-        ImageBuffer::from_fn(size.width as u32, size.height as u32, word).into()
+    /// What moves, and what stands.
+    fn in_front(&self) -> Result<DynamicImage> {
+        let mut either = self.blender.wait_for_picture(Layer::Standing)?.into_luma16();
+        for (x, y, Luma([level])) in either.enumerate_pixels_mut() {
+            let open = u32::from(u8::MAX - self.matte.alpha.at(x as usize, y as usize));
+            *level = u16::MAX - (u32::from(u16::MAX - *level) * open / u32::from(u8::MAX)) as u16;
+        }
+        Ok(either.into())
     }
 }

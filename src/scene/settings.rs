@@ -9,6 +9,7 @@ use crate::motion::MotionSettings;
 use crate::overlay::{BlendSettings, OccluderSettings};
 use crate::site::import::ImportSettings;
 use crate::site::{ModelSettings, PipeSettings, StructureSettings};
+use crate::street::StreetSettings;
 use crate::style::ContextSettings;
 use crate::text::range::{coordinates, within};
 use crate::text::{Fault, TomlFile};
@@ -33,6 +34,7 @@ pub(crate) struct Settings {
     pub blend: BlendSettings,
     pub context: ContextSettings,
     pub motion: MotionSettings,
+    pub street: StreetSettings,
     pub occluder: Vec<OccluderSettings>,
 }
 
@@ -110,6 +112,7 @@ impl Settings {
         self.blend.check().map_err(|fault| fault.under("blend"))?;
         self.context.check().map_err(|fault| fault.under("context"))?;
         self.motion.check().map_err(|fault| fault.under("motion"))?;
+        self.street.check().map_err(|fault| fault.under("street"))?;
         each("model", &self.model, ModelSettings::check)?;
         each("occluder", &self.occluder, OccluderSettings::check)
     }

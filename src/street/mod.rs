@@ -3,9 +3,11 @@
 mod daylight;
 mod guess;
 mod lids;
+mod settings;
 mod standing;
 
 pub(crate) use daylight::Daylight;
 pub(crate) use guess::{Estimate, Estimates, Guess, guess};
 pub(crate) use lids::Lids;
+pub(crate) use settings::{Finding, StreetSettings};
 pub(crate) use standing::{Standing, Stroke, Traffic};

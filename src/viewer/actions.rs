@@ -71,6 +71,7 @@ impl Viewer {
                 _ if typing || command => {}
                 Key::P => self.choose(Tool::pipe()),
                 Key::O => self.choose(Tool::Occluder(Vec::new())),
+                Key::B => self.choose(Tool::Standing(Vec::new())),
                 Key::C => self.calibrate(),
                 Key::Enter => self.finish(),
                 Key::Escape => self.choose(Tool::default()),

@@ -8,7 +8,7 @@ use crate::camera::Camera;
 use crate::cutaway::Kind;
 use crate::engine::Layer;
 use crate::scene::Scene;
-use eframe::egui::{Color32, Painter, Response, Shape, Stroke};
+use eframe::egui::{Color32, Painter, PointerButton, Response, Shape, Stroke};
 use glam::DVec2;
 
 /// The section nearest to a pixel: one of its ends if that is close, else all of it.
@@ -36,8 +36,13 @@ fn grip(scene: &Scene, camera: &Camera, pixel: DVec2, close: f64) -> Option<Grip
 
 impl Viewer {
     pub(super) fn choose(&mut self, tool: Tool) {
-        if matches!(self.tool, Tool::Points(_)) != matches!(tool, Tool::Points(_)) {
-            self.showing.layer = if matches!(tool, Tool::Points(_)) { Layer::Plate } else { Layer::Result };
+        let layer = |tool: &Tool| match tool {
+            Tool::Points(_) => Layer::Plate,
+            Tool::Standing(_) => Layer::Standing,
+            _ => Layer::Result,
+        };
+        if layer(&self.tool) != layer(&tool) {
+            self.showing.layer = layer(&tool);
         }
         self.tool = tool;
     }
@@ -47,6 +52,23 @@ impl Viewer {
         match &mut self.tool {
             Tool::Move(_) => self.drag(response, painter, fitted),
             Tool::Points(points) => points.interact(response, painter, fitted, self.picture.id),
+            Tool::Standing(stroke) => {
+                /// Pixels between the points that a stroke keeps.
+                const SPACING: f64 = 4.0;
+                let is_done = response.drag_stopped() || response.clicked() || response.secondary_clicked();
+                let is_new = |pixel: &DVec2| stroke.last().is_none_or(|last| last.distance(*pixel) > SPACING);
+                stroke.extend(pointer.filter(|_| is_done || response.dragged()).filter(is_new));
+                fitted.line(painter, stroke, Stroke::new(3.0, YELLOW));
+                if is_done && !stroke.is_empty() {
+                    let stands = response.clicked() || response.drag_stopped_by(PointerButton::Primary);
+                    let stroke = std::mem::take(stroke);
+                    let points = self.as_written(&stroke);
+                    self.edit(vec![Edit::Append(
+                        "street.stroke",
+                        table([("points", points), ("stands", stands.into())]),
+                    )]);
+                }
+            }
             Tool::Pipe { pixels, .. } | Tool::Occluder(pixels) => {
                 let repeats = pointer.zip(pixels.last()).is_some_and(|(pointer, last)| pointer.distance(*last) < 2.0);
                 pixels.extend(pointer.filter(|_| response.clicked() && !repeats));
@@ -112,12 +134,20 @@ impl Viewer {
         }
     }
 
+    /// Pixels of the footage as a scene writes them: those of the camera's own size, to a tenth.
+    fn as_written(&self, pixels: &[DVec2]) -> toml_edit::Value {
+        let own = self.document.scene().calibration.as_ref().and_then(|camera| camera.size()).unwrap_or(self.size);
+        let scale = own.width as f64 / self.size.width as f64;
+        pixels.iter().map(|&pixel| list(&((((pixel + 0.5) * scale - 0.5) * 10.0).round() / 10.0).to_array())).collect()
+    }
+
     /// Adds what has been drawn to the scene.
     pub(super) fn finish(&mut self) {
         let scene = self.document.scene();
         let Ok(camera) = scene.camera(self.size) else { return };
         let edit = match &self.tool {
             Tool::Move(_) => return,
+            Tool::Standing(_) => return self.choose(Tool::default()),
             Tool::Points(_) => return self.use_points(),
             Tool::Pipe { pixels, utility, diameter, cover } => {
                 let path = pixels
@@ -134,16 +164,7 @@ impl Viewer {
                     ]),
                 )
             }
-            Tool::Occluder(pixels) => {
-                let own = scene.calibration.as_ref().and_then(|camera| camera.size()).unwrap_or(self.size);
-                let corner = |pixel: &DVec2| {
-                    list(
-                        &((((*pixel + 0.5) * own.width as f64 / self.size.width as f64 - 0.5) * 10.0).round() / 10.0)
-                            .to_array(),
-                    )
-                };
-                Edit::Append("occluder", table([("polygon", pixels.iter().map(corner).collect())]))
-            }
+            Tool::Occluder(pixels) => Edit::Append("occluder", table([("polygon", self.as_written(pixels))])),
         };
         self.edit(vec![edit]);
         self.choose(Tool::default());

@@ -202,6 +202,9 @@ impl Viewer {
             if ui.selectable_label(matches!(self.tool, Tool::Occluder(_)), "Occluder (O)").clicked() {
                 self.choose(Tool::Occluder(Vec::new()));
             }
+            if ui.selectable_label(matches!(self.tool, Tool::Standing(_)), "What stands (B)").clicked() {
+                self.choose(Tool::Standing(Vec::new()));
+            }
             if ui.selectable_label(false, "Calibrate (C)").clicked() {
                 self.calibrate();
             }

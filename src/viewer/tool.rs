@@ -30,6 +30,8 @@ pub(super) enum Tool {
         cover: f64,
     },
     Occluder(Vec<DVec2>),
+    /// Correcting what stands on the ground, with the stroke so far.
+    Standing(Vec<DVec2>),
     Points(Box<Points>),
 }
 
@@ -50,6 +52,9 @@ impl Tool {
                 .then_some("Drag the section, or one of its ends"),
             Self::Pipe { .. } => Some("Click along the street above the pipe. Enter finishes, Esc cancels"),
             Self::Occluder(_) => Some("Click round what stands in front. Enter finishes, Esc cancels"),
+            Self::Standing(_) => {
+                Some("Click or stroke a thing that stands. With the right button: it is ground. Esc ends")
+            }
             Self::Points(_) => None,
         }
     }

@@ -17,6 +17,7 @@ mod motion;
 mod picture;
 mod scene;
 mod snapshots;
+mod spared;
 mod street;
 mod style;
 mod survey;

@@ -24,15 +24,19 @@ fn screen(lab: &Lab) -> (Running, String) {
 
 impl Desk {
     fn new(scene: &str) -> Self {
+        Self::on(scene, &RgbImage::from_pixel(SIZE.0, SIZE.1, [120; 3].into()))
+    }
+
+    fn on(scene: &str, street: &RgbImage) -> Self {
         let lab = Lab::new();
         lab.write("scene.toml", scene);
-        lab.road(SIZE.0, SIZE.1);
+        street.save(lab.path("road.png")).unwrap();
         let (server, display) = screen(&lab);
         let live = Running::start(
             lab.command("live scene.toml --source road.png --report report.json").env("DISPLAY", &display),
         );
         let desk = Self { lab, display, live: Some(live), _server: server };
-        desk.shows("the pipe", |picture| is_blue(seen(picture, [0.0, 11.0, -0.8])));
+        desk.shows("the pipe", |picture| is_blue(seen(picture, [-0.5, 11.0, -0.8])));
         desk.act("search --name Groundglass windowfocus --sync");
         desk
     }
@@ -147,4 +151,18 @@ fn a_very_wide_picture_is_shown() {
     let mut live = lab.command("live scene.toml --source road.png --duration 3 --report report.json");
     Outcome::of(live.env("DISPLAY", display)).is(0, &[]);
     assert!(lab.json("report.json")["stages"]["show"].is_object());
+}
+
+#[test]
+fn one_click_takes_a_standing_thing_away_or_adds_it_and_save_keeps_that() {
+    use crate::spared::{SOIL, street_with_cabinet};
+    let desk = Desk::on(&format!("{CAMERA}{MAIN}"), &street_with_cabinet());
+    let is_red = |picture: &RgbImage| seen(picture, SOIL)[0] > 160;
+    desk.shows("the cabinet", is_red);
+    desk.act("key b");
+    desk.point([0.6, 8.5, 1.3], "click 3");
+    desk.shows("soil over all of it", |picture| !is_red(picture));
+    desk.point([0.6, 8.5, 1.3], "click 1");
+    desk.shows("the cabinet again", is_red);
+    assert_eq!(desk.save("stands = true")["street"]["stroke"].as_array().unwrap().len(), 2);
 }

@@ -29,6 +29,15 @@ pub(super) struct Presenter<'a> {
     drawn: Option<(Layer, Vec<[u8; 4]>)>,
 }
 
+/// A picture with a wash where a mask is white, in a colour that no street has.
+fn tinted(mut rgba: Vec<[u8; 4]>, mask: &[[u8; 4]]) -> Vec<[u8; 4]> {
+    const WASH: [u8; 4] = [255, 0, 200, 255];
+    for (pixel, _) in rgba.iter_mut().zip(mask).filter(|(_, mask)| mask[0] > u8::MAX / 2) {
+        *pixel = std::array::from_fn(|channel| pixel[channel].midpoint(pixel[channel].midpoint(WASH[channel])));
+    }
+    rgba
+}
+
 impl<'a> Presenter<'a> {
     pub fn new(
         run: &'a Run,
@@ -143,6 +152,7 @@ impl<'a> Presenter<'a> {
             (Layer::Moving, _) => {
                 (0..size.height).flat_map(|y| matte.alpha.row(y)).map(|&grey| [grey, grey, grey, 255]).collect()
             }
+            (Layer::Standing, Some((Layer::Standing, mask))) => tinted(result.to_rgba(), mask),
             (layer, Some((drawn, rgba))) if layer == *drawn => rgba.clone(),
             _ => result.to_rgba(),
         };

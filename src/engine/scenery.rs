@@ -1,0 +1,116 @@
+//! What stands on the ground, kept up with the plate and the scene.
+//!
+//! The street is read once at the start. It is read again only if part of the plate has changed, as when a car parks or
+//! leaves, and then the answer is taken only round that part. So every other outline holds still.
+
+use crate::Result;
+use crate::camera::Camera;
+use crate::geo::median;
+use crate::motion::median_frame;
+use crate::picture::{Frame, Plane, Rect};
+use crate::scene::Scene;
+use crate::street::{Finding, Standing, Traffic};
+
+/// The side of the cells that are compared, in pixels at 576 rows.
+const CELL: f32 = 8.0;
+/// Levels of 255 by which a cell must change, once the light's change is taken out.
+const CHANGED: f32 = 25.0;
+/// Fewer changed cells than this are no thing that has come or gone.
+const FEWEST_CELLS: usize = 6;
+/// Cells round a change in which the new reading counts, since a thing's outline lies beyond its changed middle.
+const REACH: usize = 3;
+/// The most plates that pass between two readings. The wait doubles up to this, so that queues cost little.
+const LONGEST_WAIT: usize = 8;
+
+pub(super) struct Scenery {
+    /// The whole street, as it was last read.
+    plate: Frame,
+    traffic: Traffic,
+    /// The reading, and the camera that it was made with.
+    reading: Option<(Standing, Camera)>,
+    /// White where something stands. Nothing if the scene switches that off.
+    pub mask: Option<Plane<u8>>,
+    /// Plates since the last reading, and how many must pass before the next.
+    waited: usize,
+    wait: usize,
+}
+
+impl Scenery {
+    /// From whole frames that are spread over time. Nothing if there are none.
+    pub fn new(samples: &[Frame]) -> Option<Self> {
+        let plate = median_frame(samples)?;
+        Some(Self { traffic: Traffic::of(&plate, samples), plate, reading: None, mask: None, waited: 0, wait: 1 })
+    }
+
+    /// Takes up a scene. While its camera is dragged, which is when it is not `settled`, the last reading serves.
+    pub fn adopt(&mut self, scene: &Scene, settled: bool) -> Result<()> {
+        let (size, settings) = (self.plate.format.size, &scene.settings.street);
+        if settings.standing == Finding::Off {
+            self.mask = None;
+            return Ok(());
+        }
+        let camera = scene.camera(size)?;
+        if self.reading.as_ref().is_none_or(|(_, own)| settled && *own != camera) {
+            self.reading = Some((Standing::read(&self.plate, &self.traffic, &camera, &scene.site.ground), camera));
+        }
+        let strokes = settings.strokes(scene.calibration()?.size(), size);
+        self.mask = self.reading.as_ref().map(|(standing, _)| standing.mask(size, &strokes));
+        Ok(())
+    }
+
+    /// Looks at a later plate of `region`, and says whether the mask has changed.
+    pub fn follow(&mut self, scene: &Scene, plate: &Frame, region: Rect) -> Result<bool> {
+        self.waited += 1;
+        if self.mask.is_none() || self.waited < self.wait {
+            return Ok(false);
+        }
+        let size = self.plate.format.size;
+        let side = (CELL * size.scale()).round().max(2.0) as usize;
+        let changed = changed_cells(&self.plate.crop(region), plate, side);
+        if changed.len() < FEWEST_CELLS {
+            return Ok(false);
+        }
+        (self.waited, self.wait, self.reading) = (0, (2 * self.wait).min(LONGEST_WAIT), None);
+        self.take_in(plate, region);
+        let earlier = self.mask.take();
+        self.adopt(scene, true)?;
+        let (Some(mut mask), Some(later)) = (earlier, self.mask.take()) else { return Ok(false) };
+        let mut differs = false;
+        for cell in changed {
+            let (left, top) = (region.left + cell.left, region.top + cell.top);
+            let near = Rect { left, top, right: left + side, bottom: top + side }.grown(REACH * side, 1, size);
+            for y in near.rows() {
+                let (own, new) = (&mut mask.row_mut(y)[near.columns()], &later.row(y)[near.columns()]);
+                differs |= own != new;
+                own.copy_from_slice(new);
+            }
+        }
+        self.mask = Some(mask);
+        Ok(differs)
+    }
+
+    fn take_in(&mut self, plate: &Frame, region: Rect) {
+        if self.plate.format.chroma != plate.format.chroma {
+            self.plate = self.plate.to_444();
+        }
+        for (index, (own, new)) in self.plate.planes.iter_mut().zip(&plate.planes).enumerate() {
+            let place = region.subsampled(plate.format.chroma.shift(index));
+            place.rows().for_each(|y| own.row_mut(y)[place.columns()].copy_from_slice(new.row(y - place.top)));
+        }
+    }
+}
+
+fn changed_cells(earlier: &Frame, later: &Frame, side: usize) -> Vec<Rect> {
+    let size = later.format.size;
+    let grid = size.reduced(side);
+    let [before, after] = [earlier, later].map(|frame| {
+        let mut means = Plane::new(grid);
+        frame.planes[0].reduce(Rect::whole(size), (side, side), &mut Vec::new(), &mut means);
+        means
+    });
+    let cells = || (0..grid.height).flat_map(|y| (0..grid.width).map(move |x| (x, y)));
+    let light =
+        median(cells().map(|(x, y)| f64::from(after.at(x, y) / before.at(x, y).max(1.0)))).unwrap_or(1.0) as f32;
+    let changed = cells().filter(|&(x, y)| (after.at(x, y) - light * before.at(x, y)).abs() > CHANGED);
+    changed.map(|(x, y)| Rect::block(x, y, side, size)).collect()
+}
