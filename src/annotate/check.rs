@@ -44,7 +44,13 @@ pub(crate) fn fit_picture(fit: &Fit, picture: RgbImage) -> RgbImage {
         let at = (pixel + DVec2::new(9.0, -7.0) * sheet.scale).min(sheet.size() - DVec2::new(text.width + 4.0, 0.0));
         sheet.caption(&text, at.max(DVec2::splat(12.0 * sheet.scale)));
     }
-    let note = sheet.shape(&format!("Grid {spacing} m · residuals × 10 · rms {:.2} px", fit.rms), 12.0);
+    let quality = match fit.guess {
+        Some(uncertainty) if uncertainty.scale_assumed => "camera guessed · scale assumed".into(),
+        Some(_) if fit.residuals.is_empty() => "camera guessed".into(),
+        Some(_) => "camera guessed · residuals × 10".into(),
+        None => format!("residuals × 10 · rms {:.2} px", fit.rms),
+    };
+    let note = sheet.shape(&format!("Grid {spacing} m · {quality}"), 12.0);
     let corner = DVec2::splat(8.0 * sheet.scale);
     sheet.card(corner, corner + DVec2::new(note.width + 16.0 * sheet.scale, 22.0 * sheet.scale));
     sheet.write(&note, corner + DVec2::new(8.0, 15.5) * sheet.scale, WHITE, 0.35);

@@ -1,5 +1,6 @@
 //! What is drawn flat on a picture: labels, a legend, marks on the ground, and the pictures that check a site.
 
+mod badge;
 mod board;
 mod check;
 mod font;
@@ -57,8 +58,12 @@ pub(crate) fn on_ground(view: &View, settings: &AnnotateSettings) -> Option<Pixm
 
 /// What stays in front of everything. Labels keep off `busy`, which is the cutaway at a smaller size.
 pub(crate) fn on_top(view: &View, settings: &AnnotateSettings, busy: &Plane<u8>) -> Option<Pixmap> {
-    let mut sheet = Sheet::over(view.camera).filter(|_| settings.labels || settings.legend)?;
+    let mut sheet =
+        Sheet::over(view.camera).filter(|_| settings.labels || settings.legend || view.camera.is_guess())?;
     let mut board = board::Board::new(&sheet, busy);
+    if view.camera.is_guess() {
+        badge::draw(&mut sheet, &mut board);
+    }
     if settings.labels {
         ruler::draw(&mut sheet, &mut board, view, settings.units);
     }

@@ -8,12 +8,15 @@ mod lens;
 mod pose;
 mod settings;
 mod solve;
+mod uncertainty;
 
 pub use lens::{Distortion, Lens};
 pub use pose::Pose;
 pub(crate) use settings::{Calibration, CameraSettings};
+pub(crate) use solve::place::place;
 pub(crate) use solve::points::{PointsFile, read as read_points};
 pub use solve::{ControlPoint, Fit, Optics, Residual, Unsolvable, solve};
+pub(crate) use uncertainty::{CONFIRMING, Uncertainty};
 
 use glam::{DMat3, DVec2, DVec3};
 
@@ -24,12 +27,18 @@ pub struct Camera {
     pose: Pose,
     rotation: DMat3,
     field: (DVec2, DVec2),
+    is_guess: bool,
 }
 
 impl Camera {
     /// Puts a lens in a place.
     pub fn new(lens: Lens, pose: Pose) -> Self {
-        Self { lens, pose, rotation: pose.rotation(), field: crate::geo::bounds(lens.border(8)) }
+        Self { lens, pose, rotation: pose.rotation(), field: crate::geo::bounds(lens.border(8)), is_guess: false }
+    }
+
+    /// Whether its scene marks it as guessed from the footage, and not yet confirmed.
+    pub fn is_guess(&self) -> bool {
+        self.is_guess
     }
 
     /// Its lens.

@@ -1,6 +1,6 @@
 //! The `[camera]` table of a scene, and the camera file that holds the same keys.
 
-use super::{Camera, Distortion, Lens, Pose};
+use super::{Camera, Distortion, Lens, Pose, Uncertainty};
 use crate::geo::{Crs, Incline, LocalFrame, Unit};
 use crate::picture::Size;
 use crate::text::Fault;
@@ -24,6 +24,8 @@ pub(crate) struct CameraSettings {
     /// The version of a camera file.
     pub(super) format: Option<u32>,
     pub file: Option<PathBuf>,
+    /// The mark of a camera that was guessed from the footage, and is not yet confirmed.
+    pub(super) guess: Option<bool>,
     /// Of the lengths in another program's file.
     #[serde(skip_serializing)]
     pub(super) unit: Option<Unit>,
@@ -41,9 +43,12 @@ pub(crate) struct CameraSettings {
     /// The frame that `position` is in, if it is on the globe.
     pub(super) crs: Option<Crs>,
     pub(super) origin: Option<[f64; 2]>,
+    /// Whether z is a height above the ground, though the camera is on the globe, where it would be a level.
+    pub(super) above_ground: Option<bool>,
     /// The picture that the calibration was made on.
     pub(super) still: Option<PathBuf>,
     pub(super) ground: Option<Incline>,
+    pub(super) uncertainty: Option<Uncertainty>,
     pub(super) fit: Option<Record>,
     #[serde(skip)]
     pub(super) warnings: Vec<String>,
@@ -77,6 +82,10 @@ pub(crate) struct Calibration {
     any_shape: bool,
     /// The frame that it came in, if it has its own.
     pub frame: Option<LocalFrame>,
+    /// Whether z is a height above the ground, and not a level.
+    pub is_above_ground: bool,
+    /// How far off it may be, if it is a guess.
+    pub guess: Option<Uncertainty>,
     /// The ground and the control points, as the solve had them.
     pub ground: Option<Incline>,
     pub control: Vec<super::ControlPoint>,
@@ -115,6 +124,9 @@ impl CameraSettings {
             still: own.still.or(file.still),
             ground: own.ground.or(file.ground),
             fit: own.fit.or(file.fit),
+            guess: own.guess.or(file.guess),
+            uncertainty: own.uncertainty.or(file.uncertainty),
+            above_ground: own.above_ground.or(file.above_ground),
             ..file
         }
     }
@@ -126,6 +138,7 @@ impl CameraSettings {
             coordinates("ground", point.as_ref())?;
             within("ground.slope", slope.length(), 0.0..=1.0, "")?;
         }
+        self.uncertainty.iter().try_for_each(Uncertainty::check)?;
         coordinates("center", self.center.iter().flatten())?;
         coordinates("distortion", self.distortion.iter().flatten())?;
         within("heading", self.heading.unwrap_or(0.0), -360.0..=360.0, "degrees")?;
@@ -201,6 +214,8 @@ impl CameraSettings {
             lens: self.lens()?,
             any_shape: self.size.is_none(),
             frame,
+            is_above_ground: self.above_ground == Some(true),
+            guess: (self.guess == Some(true)).then(|| self.uncertainty.unwrap_or_default()),
             ground: self.ground,
             control: self.fit.iter().flat_map(|fit| &fit.point).map(control).collect(),
             still: self.still.clone(),
@@ -239,6 +254,6 @@ impl Calibration {
                 Error::file(scene, message)
             })?
         };
-        Ok(Camera::new(lens, self.pose))
+        Ok(Camera { is_guess: self.guess.is_some(), ..Camera::new(lens, self.pose) })
     }
 }

@@ -1,17 +1,20 @@
 //! `groundglass calibrate`.
 
-use super::{Status, console};
-use crate::camera::{CameraSettings, Fit, Lens, Optics, PointsFile, read_points, solve};
+use super::{Status, console, guess};
+use crate::camera::{CameraSettings, Fit, Lens, Optics, PointsFile, Unsolvable, place, read_points, solve};
 use crate::geo::{Crs, Unit};
 use crate::picture::Size;
-use crate::pipeline::{plate_of, save_calibration};
+use crate::pipeline::{Given, Guessed, plate_of, save_calibration};
+use crate::video::{Input, SEQUENCE_FPS};
 use crate::{Error, Result};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// A CSV file with the columns u, v, x, y, z; or u, v, lat, lon
-    points: PathBuf,
+    /// A CSV file with the columns u, v, x, y, z; or u, v, lat, lon. Without it the camera is guessed from
+    /// --picture; two or three points place that guess, and four or more solve the whole camera
+    #[arg(required_unless_present = "picture")]
+    points: Option<PathBuf>,
     /// The size of the picture that the pixels are counted in
     #[arg(long, value_name = "WxH", required_unless_present_any = ["picture", "lens"])]
     size: Option<Size>,
@@ -28,13 +31,16 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "DEGREES", conflicts_with = "fisheye")]
     fov: Option<f64>,
     /// Solve for a fisheye lens
-    #[arg(long)]
+    #[arg(long, requires = "points")]
     fisheye: bool,
+    /// The camera's height above the ground in metres, which gives a guess its scale
+    #[arg(long, value_name = "M", requires = "picture", allow_negative_numbers = true)]
+    height: Option<f64>,
     /// The coordinate system of x and y, such as EPSG:27700
-    #[arg(long, value_name = "EPSG")]
+    #[arg(long, value_name = "EPSG", requires = "points")]
     crs: Option<Crs>,
     /// The unit of x, y and z: m, ft or us-ft [default: the headings', the system's, or m]
-    #[arg(long)]
+    #[arg(long, requires = "points")]
     unit: Option<Unit>,
 }
 
@@ -50,23 +56,66 @@ fn optics(arguments: &Arguments, size: Option<Size>) -> Result<Optics> {
     }
 }
 
-pub(super) fn run(arguments: &Arguments) -> Result<Status> {
-    let PointsFile { points, frame, warnings } = read_points(&arguments.points, arguments.crs.clone(), arguments.unit)?;
-    warnings
-        .iter()
-        .for_each(|warning| console::note(format_args!("warning: {}: {warning}", arguments.points.display())));
-    let still = arguments.picture.as_deref().map(plate_of).transpose()?;
-    let own = still.as_ref().map(|still| still.format().size);
+/// The lens, as far as the flags give it, for a picture of its `own` size.
+fn optics_for(arguments: &Arguments, own: Option<Size>) -> Result<Optics> {
     if let Some((own, given)) = own.zip(arguments.size).filter(|(own, given)| own != given) {
         return Err(Error::input("--size", format!("the picture is {own}, not {given}; leave --size out")));
     }
-    let fit = solve(&points, optics(arguments, own.or(arguments.size))?)
-        .map_err(|why| Error::file(&arguments.points, why))?;
-    let inputs: Vec<&PathBuf> =
-        [&arguments.points].into_iter().chain(&arguments.picture).chain(&arguments.lens).collect();
-    let check = save_calibration(&fit, frame.as_ref(), still.as_ref(), &arguments.output, &inputs)?;
+    optics(arguments, own.or(arguments.size))
+}
+
+/// Guesses the camera, and says from what. Too little evidence is an error.
+fn guessed(arguments: &Arguments, picture: &Path) -> Result<Guessed> {
+    let size = Input::open(picture, SEQUENCE_FPS)?.info().format.size;
+    let lens = match optics_for(arguments, Some(size))? {
+        Optics::Known(lens) => Some(lens),
+        _ => None,
+    };
+    let guessed = Guessed::from_footage(picture, Given { height: guess::height(arguments.height)?, lens })?;
+    guess::print_sources(&guessed);
+    if !guessed.guess.is_usable {
+        let next = "Give a points file with at least 4 known points; or run `groundglass init --from` on it, and set \
+                    the camera by eye in `groundglass live`";
+        return Err(Error::file(picture, format!("{}. {next}", guess::TOO_LITTLE)));
+    }
+    Ok(guessed)
+}
+
+fn from_points(arguments: &Arguments, file: &Path, inputs: &[&PathBuf]) -> Result<PathBuf> {
+    let PointsFile { points, frame, warnings } = read_points(file, arguments.crs.clone(), arguments.unit)?;
+    warnings.iter().for_each(|warning| console::note(format_args!("warning: {}: {warning}", file.display())));
+    let still = arguments.picture.as_deref().map(plate_of).transpose()?;
+    let optics = optics_for(arguments, still.as_ref().map(|still| still.format().size))?;
+    let fit = match (solve(&points, optics), &arguments.picture) {
+        (Err(Unsolvable::TooFew(count)), Some(picture)) if !arguments.fisheye => match count {
+            ..2 => Err(Unsolvable::TooFewToPlace(count)),
+            _ => guessed(arguments, picture).map(|guessed| place(&guessed.camera, guessed.uncertainty, &points))?,
+        },
+        (solved, _) => solved,
+    };
+    let mut fit = fit.map_err(|why| Error::file(file, why))?;
+    if fit.guess.is_none() && arguments.height.is_some() {
+        fit.warnings.push("--height is not used, since four or more points give the height".into());
+    }
+    let check = save_calibration(&fit, frame.as_ref(), still.as_ref(), &arguments.output, inputs)?;
     describe(&fit);
     fit.warnings.iter().for_each(|warning| console::note(format_args!("warning: {warning}")));
+    Ok(check)
+}
+
+fn from_footage(arguments: &Arguments, picture: &Path, inputs: &[&PathBuf]) -> Result<PathBuf> {
+    let guessed = guessed(arguments, picture)?;
+    guess::print_camera(&guessed);
+    save_calibration(&guessed.fit(), guessed.frame.as_ref(), Some(&guessed.plate), &arguments.output, inputs)
+}
+
+pub(super) fn run(arguments: &Arguments) -> Result<Status> {
+    let inputs: Vec<&PathBuf> = arguments.points.iter().chain(&arguments.picture).chain(&arguments.lens).collect();
+    let check = match (&arguments.points, &arguments.picture) {
+        (Some(points), _) => from_points(arguments, points, &inputs)?,
+        (None, Some(picture)) => from_footage(arguments, picture, &inputs)?,
+        (None, None) => return Err(Error::input("--picture", "give the footage to guess from, or a points file")),
+    };
     console::print(format_args!(
         "Wrote {}. Look at {}: the grid should lie flat on the street.",
         arguments.output.display(),
@@ -92,6 +141,12 @@ fn describe(fit: &Fit) {
     ));
     console::print(format_args!("Lens: focal length {:.0} px, {:.1}° across", lens.focal().x, lens.fov()));
     console::print(format_args!("Fit: {:.2} px rms", fit.rms));
+    if let Some(uncertainty) = fit.guess {
+        console::print(format_args!(
+            "This is still a guess: {uncertainty}. Four or more points solve the whole camera."
+        ));
+        return;
+    }
     console::print(match fit.ground_error {
         Some(metres) => format!("Expected error on the ground: {metres:.3} m (leave-one-out)"),
         None => "The error on the ground cannot be estimated from four points; add a fifth.".into(),

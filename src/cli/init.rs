@@ -1,8 +1,9 @@
 //! `groundglass init`.
 
-use super::{Status, console};
+use super::{Status, console, example, guess};
+use crate::pipeline::{Given, Guessed};
 use crate::{Error, Result};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 const STARTER: &str = include_str!("starter.toml");
 
@@ -11,12 +12,52 @@ pub(super) struct Arguments {
     /// The scene file to write
     #[arg(default_value = "scene.toml")]
     file: PathBuf,
+    /// Guess the camera from this video or photo, and lay example pipes in its view
+    #[arg(long, value_name = "FOOTAGE")]
+    from: Option<PathBuf>,
+    /// The camera's height above the ground in metres, which gives the guess its scale
+    #[arg(long, value_name = "M", requires = "from", allow_negative_numbers = true)]
+    height: Option<f64>,
+}
+
+/// How the scene names its footage: from its own folder if the footage is in that, and else in full.
+fn name_in(scene: &Path, footage: &Path) -> Result<String> {
+    let whole = |path: &Path| std::path::absolute(path).map_err(|error| Error::unreadable(path, &error));
+    let (scene, full) = (whole(scene)?, whole(footage)?);
+    let name = scene.parent().and_then(|folder| full.strip_prefix(folder).ok()).unwrap_or(&full);
+    let unwritable = || Error::file(footage, "its name is not Unicode, so a scene cannot hold it; rename it");
+    name.to_str().map(String::from).ok_or_else(unwritable)
+}
+
+fn from_footage(file: &Path, footage: &Path, height: Option<f64>) -> Result<()> {
+    let guessed = Guessed::from_footage(footage, Given { height: guess::height(height)?, lens: None })?;
+    crate::output::write_whole(file, example::scene(&guessed, Some(&name_in(file, footage)?)).as_bytes())?;
+    guess::print_sources(&guessed);
+    guess::print_camera(&guessed);
+    if !guessed.guess.is_usable {
+        console::warn(&format!(
+            "{} {}, so the camera may be far off. Set it by eye in `groundglass live {}`, or solve it from four known \
+             points with `groundglass calibrate`",
+            footage.display(),
+            guess::TOO_LITTLE,
+            file.display()
+        ));
+    }
+    let output = if crate::picture::photo::format_of(footage).is_some() { "out.png" } else { "out.mp4" };
+    console::print(format_args!(
+        "Wrote {0}, with two example pipes. Now run: groundglass render {0} -o {output}",
+        file.display()
+    ));
+    Ok(())
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<Status> {
     let file = if arguments.file.is_dir() { arguments.file.join("scene.toml") } else { arguments.file.clone() };
     if file.symlink_metadata().is_ok() {
         return Err(Error::file(&file, "exists already; give another name"));
+    }
+    if let Some(footage) = &arguments.from {
+        return from_footage(&file, footage, arguments.height).map(|()| Status::Done);
     }
     crate::output::write_whole(&file, STARTER.as_bytes())?;
     console::print(format_args!(

@@ -1,9 +1,9 @@
 //! `groundglass live`.
 
-use super::{Overrides, Status, console};
+use super::{Overrides, Status, console, example, guess};
 use crate::output::{Staged, refuse_overwrite, refuse_shared};
-use crate::picture::Size;
-use crate::pipeline::{Live, Remote};
+use crate::picture::{Frame, Size};
+use crate::pipeline::{Given, Guessed, Live, Remote};
 use crate::video::{Source, Wish, devices};
 use crate::viewer::{self, Document};
 use crate::{Error, Event, Result, Scene};
@@ -15,7 +15,7 @@ const FLOOR: &str = include_str!("floor.toml");
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
-    /// The scene file [default: pipes under the floor in front of the camera]
+    /// The scene file [default: example pipes, under a camera that is guessed from the picture]
     scene: Option<PathBuf>,
     /// A webcam's number or name, an RTSP or HTTP address, or a file [default: the scene's, or the first webcam]
     #[arg(long, value_name = "N|URL|FILE")]
@@ -64,13 +64,19 @@ fn source(name: &Path, folder: &Path, scene: &Scene, arguments: &Arguments) -> R
     Ok(Source::Webcam(text.into(), wish, scene.calibration()?.size()))
 }
 
+/// Example pipes under a guessed camera.
+fn guessed_document(guessed: &Guessed, overrides: &[String]) -> Result<Document> {
+    console::note(format_args!("The camera is guessed ({}), and the pipes are examples.", guessed.uncertainty));
+    Document::untitled(example::scene(guessed, None), overrides)
+}
+
 pub(super) fn run(arguments: &Arguments) -> Result<Status> {
     if arguments.duration.is_some_and(|seconds| !(0.001..1e9).contains(&seconds)) {
         return Err(Error::input("--duration", "give a number of seconds above 0"));
     }
     let no_webcam = || devices().iter().all(|device| device.modes().is_ok_and(|modes| modes.is_empty()));
     let (overrides, mut clip) = (&arguments.overrides.set, None);
-    let document = match &arguments.scene {
+    let mut document = match &arguments.scene {
         Some(path) => Document::open(path, overrides)?,
         None if arguments.source.is_none() && no_webcam() => {
             console::note(NO_WEBCAM);
@@ -109,6 +115,23 @@ pub(super) fn run(arguments: &Arguments) -> Result<Status> {
     };
     let windowed = viewer::missing_display().map_or(Ok(true), without_window)?;
 
+    // A camera that is set on the command line is meant for the floor scene.
+    let sets_camera = overrides.iter().any(|assignment| assignment.trim_start().starts_with("camera"));
+    let mut guesses = arguments.scene.is_none() && clip.is_none() && !sets_camera;
+    if guesses && let Source::File(path, _) = &source {
+        let guessed = Guessed::from_footage(path, Given::default())?;
+        if !guessed.guess.is_usable {
+            console::warn(&format!("{} {}; set the camera by eye in the window", path.display(), guess::TOO_LITTLE));
+        }
+        (document, guesses) = (guessed_document(&guessed, overrides)?, false);
+    }
+    document.scene().calibration()?;
+    let prepare = |first: &Frame| {
+        let guessed = guesses.then(|| Guessed::from_frame(first)).filter(|guessed| guessed.guess.is_usable);
+        let document = guessed.map_or(Ok(document), |guessed| guessed_document(&guessed, overrides))?;
+        Ok((document.scene(), document))
+    };
+
     let live =
         Live { source, record: arguments.record.clone(), duration: arguments.duration, stop: console::stop_flag() };
     let warn = |event: Event| {
@@ -117,11 +140,11 @@ pub(super) fn run(arguments: &Arguments) -> Result<Status> {
         }
     };
     let greeting = clip.is_some().then_some(NO_WEBCAM);
-    let window = |remote: Remote| match windowed {
+    let window = |remote: Remote, document: Document| match windowed {
         true => viewer::run(remote, document, greeting).map_or_else(without_window, |()| Ok(true)),
         false => Ok(false),
     };
-    let report = live.run(&scene, &warn, window)?;
+    let report = live.run(prepare, &warn, window)?;
     report_file.map(|file| file.write(console::json(&report).as_bytes())).transpose()?;
     Ok(Status::Done)
 }

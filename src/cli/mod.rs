@@ -6,7 +6,9 @@ mod cameras;
 mod check;
 mod console;
 mod doctor;
+mod example;
 mod flags;
+mod guess;
 mod init;
 #[cfg(feature = "viewer")]
 mod live;
@@ -42,13 +44,13 @@ enum Command {
     Segment(segment::Arguments),
     /// Paint a photo or a video in a style
     Stylize(stylize::Arguments),
-    /// Solve a camera from pixels with known positions
+    /// Solve a camera from pixels with known positions, or guess it from the footage
     Calibrate(calibrate::Arguments),
     /// Find the pixel of a place, or the place on the ground at a pixel
     Locate(locate::Arguments),
     /// Read a scene, say what it holds and warn of likely mistakes
     Check(check::Arguments),
-    /// Write a commented starter scene
+    /// Write a commented starter scene, for your own footage if you name it
     Init(init::Arguments),
     /// List the webcams and their modes
     #[cfg(feature = "webcam")]

@@ -5,6 +5,7 @@
 //! ```
 
 mod footage;
+mod guessing;
 mod job;
 #[cfg(feature = "viewer")]
 mod live;
@@ -18,6 +19,7 @@ mod still;
 mod stylize;
 mod target;
 
+pub(crate) use guessing::{Given, Guessed};
 pub use job::{Event, Job};
 #[cfg(feature = "viewer")]
 pub(crate) use live::{Command, Live, Remote, Showing, Shown, Status};

@@ -11,6 +11,12 @@ impl Scene {
     pub(crate) fn warnings(&self) -> Vec<String> {
         let (site, mut warnings) = (&self.site, self.remarks.clone());
         warnings.extend(self.calibration.iter().flat_map(|camera| camera.warnings.iter().cloned()));
+        warnings.extend(self.calibration.as_ref().and_then(|camera| camera.guess).map(|uncertainty| {
+            format!(
+                "the camera is a guess ({uncertainty}), so pipes may be drawn in the wrong place. To confirm it, solve \
+                 it from four or more points; or check it against the street, and delete its line `guess = true`"
+            )
+        }));
         if site.places().next().is_none() && site.models.is_empty() {
             warnings.push("the scene has no pipes; add a [[pipe]] or an [[import]]".into());
         }

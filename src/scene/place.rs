@@ -58,7 +58,9 @@ pub(super) fn place(
         let foot = camera.control.first().map_or(position, |point| point.position).truncate();
         if levelled {
             // Points without heights were on the ground, wherever that is.
-            let lift = if camera.ground.is_none() && (!camera.control.is_empty() || below(camera, 0.0)) {
+            let lift = if camera.is_above_ground {
+                ground.height(position.truncate())
+            } else if camera.ground.is_none() && (!camera.control.is_empty() || below(camera, 0.0)) {
                 ground.height(foot)
             } else {
                 0.0

@@ -3,11 +3,13 @@
 mod daylight;
 mod guess;
 mod lids;
+mod metadata;
 mod settings;
 mod standing;
 
 pub(crate) use daylight::Daylight;
 pub(crate) use guess::{Estimate, Estimates, Guess, guess};
 pub(crate) use lids::Lids;
+pub(crate) use metadata::Metadata;
 pub(crate) use settings::{Finding, StreetSettings};
 pub(crate) use standing::{Standing, Stroke, Traffic};

@@ -122,12 +122,14 @@ impl Reader {
             .ok_or_else(|| Error::file(&self.name, "holds no frame that can be read; check the recording"))?;
         let metadata = self.input.metadata();
         let dated = ["creation_time", "date", "com.apple.quicktime.creationdate"].into_iter();
+        let mut placed = ["com.apple.quicktime.location.ISO6709", "location", "location-eng"].into_iter();
         Ok(Info {
             format: normaliser.format,
             tags: normaliser.tags,
             rate: self.rate,
             duration: self.declared_end(),
             dates: dated.filter_map(|key| Some((key, metadata.get(key)?.to_owned()))).collect(),
+            location: placed.find_map(|key| metadata.get(key)).map(String::from),
             sound: demux::sounds(&self.input).next().map(|_| (self.name.clone(), self.origin)),
         })
     }

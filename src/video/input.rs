@@ -27,6 +27,8 @@ pub(crate) struct Info {
     /// Seconds, as the container has it.
     pub duration: Option<f64>,
     pub(super) dates: Vec<(&'static str, String)>,
+    /// Where it was filmed, as ISO 6709 writes it. No output takes this over.
+    pub location: Option<String>,
     /// The file that holds the sound, and its timestamp of second 0.
     pub(super) sound: Option<(PathBuf, f64)>,
 }
@@ -39,6 +41,7 @@ impl Info {
             rate: fps.into(),
             duration: None,
             dates: Vec::new(),
+            location: None,
             sound: None,
         }
     }
@@ -74,6 +77,7 @@ impl Input {
             rate: Rational((fps * 1000.0).round() as i32, 1000).reduce(),
             duration: Some(photos.files.len() as f64 / fps),
             dates: Vec::new(),
+            location: None,
             sound: None,
         };
         Ok(Self { path: path.into(), kind: Kind::Photos(photos), info })
@@ -94,6 +98,11 @@ impl Input {
     /// Its file, if it is a single photo.
     pub(crate) fn photo(&self) -> Option<&Path> {
         matches!(&self.kind, Kind::Photos(photos) if photos.files.len() == 1).then(|| self.files()[0].as_path())
+    }
+
+    /// Its first file, if it is made of photos.
+    pub(crate) fn first_photo(&self) -> Option<&PathBuf> {
+        self.files().first().filter(|_| matches!(self.kind, Kind::Photos(_)))
     }
 
     /// Moves a fresh input to a frame at or before `second`.

@@ -5,11 +5,22 @@ use super::document::{Edit, table};
 use super::points::Points;
 use super::tool::Tool;
 use super::window::Viewer;
-use crate::camera::{ControlPoint, Unsolvable};
+use crate::camera::{Camera, ControlPoint, Pose, Unsolvable};
 use crate::output::free_name;
 use crate::pipeline::save_calibration;
+use crate::scene::Scene;
 use eframe::egui::{self, DragValue, Ui};
 use glam::DVec2;
+
+/// Edits that keep the site's frame where it is, if it came from the camera that is about to be replaced.
+fn pinned_frame(scene: &Scene) -> Vec<Edit> {
+    let (frame, is_placed) = (&scene.frame, scene.calibration.as_ref().is_some_and(|camera| camera.frame.is_some()));
+    let crs = toml::Value::try_from(&frame.crs).ok().filter(|_| is_placed && scene.settings.site.origin.is_none());
+    let Some(toml::Value::String(crs)) = crs else { return Vec::new() };
+    let level = (frame.datum != 0.0).then(|| frame.datum / frame.crs.height_unit().0);
+    let origin = frame.origin.to_array().into_iter().chain(level).collect();
+    vec![Edit::Put("site.crs".into(), crs.into()), Edit::Put("site.origin".into(), origin)]
+}
 
 impl Viewer {
     /// Starts from the points that the scene's camera was solved from, or else from a parking bay.
@@ -23,7 +34,9 @@ impl Viewer {
             .map(|point| ControlPoint { pixel: (point.pixel + 0.5) * scale - 0.5, ..point.clone() })
             .collect();
         let rectangle = (points.is_empty() && scene.settings.import.is_empty()).then_some(DVec2::new(2.4, 4.8));
-        let points = Points::new(*camera.lens(), points, rectangle);
+        let position = own.pose.position.with_z(-scene.site.ground.depth(own.pose.position));
+        let guess = own.guess.map(|doubt| (Camera::new(*camera.lens(), Pose { position, ..own.pose }), doubt));
+        let points = Points::new(*camera.lens(), points, rectangle, guess);
         self.choose(Tool::Points(Box::new(points)));
     }
 
@@ -49,6 +62,8 @@ impl Viewer {
                 [("Parking bay", (2.4, 4.8)), ("A4", (0.21, 0.297)), ("Letter", (0.2159, 0.2794))]
                     .map(|(name, own)| ui.selectable_value(sides, own.into(), name))
             });
+        } else if points.guess.is_some() {
+            ui.label("Click points, and give each its x, y and z. Two place the guessed camera; four solve it whole.");
         } else {
             ui.label("Click four or more points, and give each its x, y and z. Drag a point to move it.");
         }
@@ -74,6 +89,9 @@ impl Viewer {
                     fit.camera.lens().fov()
                 ));
                 ui.label(format!("Fit {:.2} px{}", fit.rms, error.unwrap_or_default()));
+                if let Some(uncertainty) = fit.guess {
+                    ui.label(format!("Still a guess: {uncertainty}"));
+                }
                 fit.warnings.iter().for_each(|warning| drop(ui.colored_label(YELLOW, warning)));
             }
         }
@@ -97,10 +115,12 @@ impl Viewer {
             Err(error) => self.say(error.to_string()),
             Ok(_) => {
                 self.say(format!("Wrote {}. Ctrl+S keeps it in the scene.", path.display()));
-                self.edit(vec![Edit::Replace(
+                let mut edits = pinned_frame(&self.document.scene());
+                edits.push(Edit::Replace(
                     "camera",
                     table([("file", (*path.file_name().unwrap_or_default().to_string_lossy()).into())]),
-                )]);
+                ));
+                self.edit(edits);
                 self.choose(Tool::default());
             }
         }

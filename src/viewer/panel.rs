@@ -168,6 +168,14 @@ impl Viewer {
             slider(ui, "Field", lens.fov(), 10.0..=140.0, "°"),
         ];
         ui.checkbox(&mut self.grid, "Grid on the ground");
+        if let Some(uncertainty) = scene.calibration.as_ref().and_then(|camera| camera.guess) {
+            ui.horizontal(|ui| {
+                ui.label("This camera is a guess.").on_hover_text(uncertainty.to_string());
+                if ui.button("Confirm").on_hover_text("The grid lies flat, and its scale is right").clicked() {
+                    self.edit(vec![Edit::Put("camera.guess".into(), false.into())]);
+                }
+            });
+        }
         let Some(moved) = changes.iter().position(Option::is_some) else { return };
         // A camera file may be in another frame than the site, so each change is made to its own numbers.
         let (Ok(own), change) = (settings.resolve(&scene.file), changes[moved].unwrap_or(0.0)) else { return };

@@ -1,7 +1,7 @@
 //! Control points that are clicked on the plate. The camera is solved as they move.
 
 use super::canvas::{Fitted, RED, YELLOW, magnifier, note};
-use crate::camera::{ControlPoint, Fit, Lens, Optics, Unsolvable, solve};
+use crate::camera::{Camera, ControlPoint, Fit, Lens, Optics, Uncertainty, Unsolvable, place, solve};
 use crate::picture::Size;
 use crate::scene::Scene;
 use eframe::egui::{self, Align2, DragValue, Painter, Response, Stroke, TextureId, Ui, vec2};
@@ -14,14 +14,22 @@ pub(super) struct Points {
     pub rectangle: Option<DVec2>,
     lens: Lens,
     pub keep_lens: bool,
+    /// The scene's camera over the ground z = 0, if it is a guess, which two or three points place.
+    pub guess: Option<(Camera, Uncertainty)>,
     dragged: Option<usize>,
     pub solved: Result<Fit, Unsolvable>,
 }
 
 impl Points {
-    pub fn new(lens: Lens, points: Vec<ControlPoint>, rectangle: Option<DVec2>) -> Self {
+    pub fn new(
+        lens: Lens,
+        points: Vec<ControlPoint>,
+        rectangle: Option<DVec2>,
+        guess: Option<(Camera, Uncertainty)>,
+    ) -> Self {
         let solved = Err(Unsolvable::TooFew(0));
-        let mut all = Self { size: lens.size(), points, rectangle, lens, keep_lens: false, dragged: None, solved };
+        let mut all =
+            Self { size: lens.size(), points, rectangle, lens, keep_lens: false, guess, dragged: None, solved };
         all.solve();
         all
     }
@@ -42,7 +50,12 @@ impl Points {
                 point.position = (corner * sides * DVec2::new(1.0, -turn.signum()) + 0.0).extend(0.0);
             }
         }
-        self.solved = solve(&self.points, optics);
+        self.solved = match (solve(&self.points, optics), &self.guess) {
+            (Err(Unsolvable::TooFew(_)), Some((camera, uncertainty))) if self.rectangle.is_none() => {
+                place(camera, *uncertainty, &self.points)
+            }
+            (solved, _) => solved,
+        };
     }
 
     pub fn interact(&mut self, response: &Response, painter: &Painter, fitted: Fitted, texture: TextureId) {
@@ -61,6 +74,10 @@ impl Points {
                 let ground = self.fit().and_then(|fit| {
                     crate::site::Ground::Plane(fit.ground())
                         .hit(fit.camera.pose().position, fit.camera.ray(fitted.pixel(at))?)
+                });
+                let ground = ground.or_else(|| {
+                    let (camera, _) = self.guess.as_ref()?;
+                    crate::site::Ground::default().hit(camera.pose().position, camera.ray(fitted.pixel(at))?)
                 });
                 let number =
                     self.points.iter().filter_map(|point| point.name.parse::<usize>().ok()).max().unwrap_or(0) + 1;

@@ -2,7 +2,7 @@
 
 use super::ControlPoint;
 use crate::camera::settings::{Model, Record, RecordedPoint};
-use crate::camera::{Camera, CameraSettings, Distortion};
+use crate::camera::{CONFIRMING, Camera, CameraSettings, Distortion, Uncertainty};
 use crate::geo::{Incline, LocalFrame, median};
 use glam::DVec3;
 use std::path::PathBuf;
@@ -36,6 +36,8 @@ pub struct Fit {
     pub ground_error: Option<f64>,
     /// Likely blunders, and other doubts.
     pub warnings: Vec<String>,
+    /// How far off it may be, if it is a guess that the points have at most placed.
+    pub(crate) guess: Option<Uncertainty>,
 }
 
 /// From a point to where its pixel looks at the point's own level. Near the horizon, to the line of sight.
@@ -94,7 +96,14 @@ impl Fit {
             blunder: blunders.contains(&index),
         };
         let residuals = points.iter().enumerate().map(residual).collect();
-        Self { camera, residuals, rms, ground_error: misses.as_deref().map(root_mean_square), warnings }
+        Self { camera, residuals, rms, ground_error: misses.as_deref().map(root_mean_square), warnings, guess: None }
+    }
+
+    /// A guessed camera, with the points that placed it if there are any.
+    pub(crate) fn guessed(camera: Camera, uncertainty: Uncertainty, points: &[ControlPoint]) -> Self {
+        let fit = Self::new(camera, points, &[], |_| None);
+        let rms = if points.is_empty() { 0.0 } else { fit.rms };
+        Self { rms, ground_error: None, warnings: Vec::new(), guess: Some(uncertainty.rounded()), ..fit }
     }
 
     fn kept(&self) -> impl Iterator<Item = &Residual> {
@@ -104,6 +113,10 @@ impl Fit {
     /// The ground: the points' plane if they have one, else z = 0 if that is near, else the lower points' level.
     pub(crate) fn ground(&self) -> Incline {
         let places: Vec<DVec3> = self.kept().map(|residual| residual.point.position).collect();
+        if self.guess.is_some() {
+            // Its tilt and roll were guessed against a level street.
+            return Incline::level(places.iter().map(|place| place.z / places.len() as f64).sum::<f64>() + 0.0);
+        }
         let lowest = places.iter().map(|place| place.z).fold(f64::MAX, f64::min);
         let low =
             median(places.iter().map(|place| place.z).filter(|&z| z < lowest + 0.5)).filter(|low| low.abs() > 3.0);
@@ -141,7 +154,10 @@ impl Fit {
             origin: frame.map(|frame| frame.origin.into()),
             still,
             ground: Some(self.ground()).filter(|ground| *ground != Incline::default()),
-            fit: Some(Record {
+            guess: self.guess.map(|_| true),
+            uncertainty: self.guess,
+            above_ground: (frame.is_some() && self.residuals.is_empty()).then_some(true),
+            fit: (!self.residuals.is_empty()).then(|| Record {
                 rms_px: self.rms,
                 ground_error_m: self.ground_error,
                 point: self.kept().map(recorded).collect(),
@@ -151,6 +167,9 @@ impl Fit {
         let mut table: toml_edit::DocumentMut =
             toml::to_string(&settings).unwrap_or_default().parse().unwrap_or_default();
         Rounder(0.0).visit_document_mut(&mut table);
+        if let Some(mut mark) = table.key_mut("guess") {
+            mark.leaf_decor_mut().set_prefix(CONFIRMING);
+        }
         format!(
             "# A camera for Groundglass: metres, degrees and pixels. Name it in a scene under [camera] as `file`.\n{table}"
         )

@@ -5,6 +5,7 @@
 //! blunders and measures the error that a new point would have.
 
 mod fit;
+pub(crate) mod place;
 pub(crate) mod points;
 mod refine;
 mod start;
@@ -61,6 +62,15 @@ pub enum Unsolvable {
     /// No camera comes near.
     #[error("no camera fits the points (they stay {0:.0} pixels off); check that each pixel has its own position")]
     NoFit(f64),
+    /// Fewer than two different points, for a guessed camera.
+    #[error("{0} different points are too few; give 2 to place a guessed camera, or at least 4 to solve one")]
+    TooFewToPlace(usize),
+    /// A pixel at which a guessed camera sees no ground.
+    #[error("point {0} is at or above the guessed horizon; choose a nearer point on the ground, or give at least 4")]
+    AboveHorizon(String),
+    /// The points give a guessed camera no direction.
+    #[error("the points are too close together to turn the camera by; choose some that are farther apart")]
+    TooClose,
 }
 
 impl Optics {
@@ -182,21 +192,24 @@ fn on_a_line(places: &[DVec3]) -> bool {
     (0..places.len()).any(|index| straight(without(places, &[index])))
 }
 
+fn different_places(points: &[ControlPoint]) -> Vec<DVec3> {
+    let repeats = |index: &usize| points[..*index].iter().any(|other| other.position == points[*index].position);
+    (0..points.len()).filter(|index| !repeats(index)).map(|index| points[index].position).collect()
+}
+
+fn refuse_outside(points: &[ControlPoint], size: Size) -> Result<(), Unsolvable> {
+    let half = Lens::middle(size) + 0.5;
+    let outside = points.iter().find(|point| !((point.pixel - half).abs() / half).cmple(DVec2::splat(1.05)).all());
+    outside.map_or(Ok(()), |point| Err(Unsolvable::Outside(point.name.clone(), size)))
+}
+
 /// Solves a camera from four or more points. A blunder among six or more is named and left out.
 pub fn solve(points: &[ControlPoint], optics: Optics) -> Result<Fit, Unsolvable> {
-    let size = optics.size();
-    let repeats = |index: &usize| points[..*index].iter().any(|other| other.position == points[*index].position);
-    let places: Vec<DVec3> =
-        (0..points.len()).filter(|index| !repeats(index)).map(|index| points[index].position).collect();
+    let (size, places) = (optics.size(), different_places(points));
     if places.len() < 4 {
         return Err(Unsolvable::TooFew(places.len()));
     }
-    let half = Lens::middle(size) + 0.5;
-    if let Some(point) =
-        points.iter().find(|point| !((point.pixel - half).abs() / half).cmple(DVec2::splat(1.05)).all())
-    {
-        return Err(Unsolvable::Outside(point.name.clone(), size));
-    }
+    refuse_outside(points, size)?;
     if on_a_line(&places) {
         return Err(Unsolvable::OnALine);
     }

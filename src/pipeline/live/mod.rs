@@ -16,6 +16,7 @@ pub(crate) use run::{Command, Remote, Showing, Shown, Status};
 use super::job::Listener;
 use super::stages;
 use crate::engine::{Engine, Meter, Pace, Report, Setup};
+use crate::picture::Frame;
 use crate::scene::Scene;
 use crate::video::Source;
 use crate::{Event, Result};
@@ -40,13 +41,13 @@ pub(crate) struct Live {
 
 impl Live {
     /// Runs until the duration is up, `stop` is set, or `window` returns true. It is called on this thread.
-    pub(crate) fn run(
+    /// `prepare` sees the first frame, and gives the scene and whatever the window needs.
+    pub(crate) fn run<T>(
         self,
-        scene: &Scene,
+        prepare: impl FnOnce(&Frame) -> Result<(Arc<Scene>, T)>,
         listener: Listener,
-        window: impl FnOnce(Remote) -> Result<bool>,
+        window: impl FnOnce(Remote, T) -> Result<bool>,
     ) -> Result<Report> {
-        scene.calibration()?;
         let Self { source, record, duration, stop } = self;
         let (told, statuses) = crossbeam_channel::unbounded();
         let meter = Arc::new(Meter::new());
@@ -59,6 +60,8 @@ impl Live {
             run.tell(Status::Notice(warning.clone()));
             listener(Event::Warning(warning));
         };
+        let (scene, prepared) = prepare(&first)?;
+        let scene = &*scene;
         scene.camera(info.format.size)?;
         let is_recording = record.is_some();
         let mut recorder = Recorder::new(run, &info, record, warn)?;
@@ -90,7 +93,7 @@ impl Live {
                 let _ending = Ending(&run.stop);
                 presenter.run(&watched, commanded)
             })?;
-            if !window(Remote { size: info.format.size, run: run.clone(), commands, statuses })? {
+            if !window(Remote { size: info.format.size, run: run.clone(), commands, statuses }, prepared)? {
                 while !run.is_over() {
                     std::thread::sleep(TICK);
                 }
