@@ -8,6 +8,7 @@ mod files;
 mod geometry;
 mod gis;
 mod glass;
+mod guess;
 mod lab;
 mod library;
 mod live;
