@@ -18,8 +18,8 @@ const DEFAULT_VOTE: f32 = 0.08;
 const PLAIN_VOTE: f32 = 0.35;
 const SURE_VOTE: f32 = 0.5;
 const TRODDEN_VOTE: f32 = 1.0;
-/// Votes a pixel for standing: for a tint that no ground has, for roughness, beside an upright edge, in a surface with a
-/// wall's border, in a bulky narrow thing, and above the horizon, which nothing may outvote.
+/// Votes a pixel for standing: for a tint that no ground has, for roughness, beside an upright edge, in a surface with
+/// a wall's border, in a bulky narrow thing, and above the horizon, which nothing may outvote.
 const FOREIGN_VOTE: f32 = 0.6;
 const ROUGH_VOTE: f32 = 0.55;
 const UPRIGHT_VOTE: f32 = 1.5;
@@ -37,6 +37,8 @@ const BORDER_OVER_ROUGH: f32 = 0.8;
 /// Levels from the sure ground over which a colour stops being plain, and a tint becomes foreign.
 pub(super) const PLAIN: [f32; 2] = [5.0, 16.0];
 const FOREIGN: [f32; 2] = [12.0, 28.0];
+/// Below this luma a tint is the codec's, and says nothing.
+const TINTLESS: f32 = 20.0;
 /// The roughness over which a cell becomes rough, unless the sure ground's own is over half the first.
 const ROUGH: [f32; 2] = [0.04, 0.09];
 /// Green is as good as this share of a ground's colour, if it is smooth and lit: the ramps of roughness and of luma.
@@ -63,7 +65,8 @@ const LIKE_COST: f32 = 1.32;
 const ON_TOP_COST: f32 = 1.0;
 /// Levels within which colours are alike.
 const ALIKE: f32 = 16.0;
-/// A pocket of ground is kept if it has this share of the picture below the horizon, or this share of it is like the road.
+/// A pocket of ground is kept if it has this share of the picture below the horizon, or this share of it is like the
+/// road.
 const POCKET_AREA: f32 = 0.05;
 const POCKET_ROAD: f32 = 0.15;
 
@@ -149,9 +152,11 @@ impl Evidence<'_> {
             let smooth = ramp(traits.area, SMOOTH_AREA);
             let border = smooth.max(f32::from(painted[cell]));
             let rough = ramp(traits.roughness, rough_ramp) * (1.0 - BORDER_OVER_ROUGH * border);
-            let is_usual = is_green(color) || painted[cell] || is_paint(color, self.surfaces.road_color);
+            let could_be_paint = painted[cell] || is_paint(color, self.surfaces.road_color);
+            let is_usual = is_green(color) || could_be_paint || color.x < TINTLESS;
+            let could_be_wall = f32::from(!could_be_paint || traits.crosses_horizon);
             let foreign = if is_usual { 0.0 } else { ramp(self.surfaces.tint_distance(color), FOREIGN) };
-            let wall = ramp(traits.walled, WALLED) * smooth * (1.0 - plain) * (1.0 - green) * f32::from(!painted[cell]);
+            let wall = ramp(traits.walled, WALLED) * smooth * (1.0 - plain) * (1.0 - green) * could_be_wall;
             let standing = FOREIGN_VOTE * foreign
                 + ROUGH_VOTE * rough * (1.0 - PLAIN_OVER_ROUGH * plain)
                 + UPRIGHT_VOTE * beside[cell] * (1.0 - PLAIN_OVER_UPRIGHT * plain) * (1.0 - SURE_OVER_UPRIGHT * sure)

@@ -2,8 +2,8 @@
 //!
 //! The plate is reduced and parted into `cells`. Large smooth `surfaces` and the `traffic` give sure ground. The
 //! horizon, `uprights`, roughness and foreign tints speak for standing, and `evidence` weighs them all in one cut.
-//! `narrow` things and `posts` are too thin for that, and are found pixel by pixel. `things` applies the user's strokes,
-//! and `outline` brings the result to full size. `docs/street.md` has the scores and the limits.
+//! `narrow` things and `posts` are too thin for that, and are found pixel by pixel. `things` applies the user's
+//! strokes, and `outline` brings the result to full size. `docs/street.md` has the scores and the limits.
 
 mod cells;
 mod color;
@@ -83,12 +83,16 @@ impl Standing {
         let mut uprights = uprights::find(colors, &view);
         let surfaces = Surfaces::find(colors, &view, &cells, &uprights, traffic);
         uprights.retain(|upright| !evidence::is_painted(upright, &surfaces));
-        let narrow = Narrow::find(colors, &view);
+        let narrow = Narrow::find(colors, &view, surfaces.road_color);
+        let mut thin = narrow.all.clone();
+        // The edge of a post with ground on both its sides says nothing of what is beside it.
+        uprights.retain(|upright| {
+            let sides = posts::mark(upright, colors, &view, &mut thin);
+            !sides.is_some_and(|sides| sides.iter().all(|&side| surfaces.distance(side) < evidence::PLAIN[1]))
+        });
         let stands =
             Evidence { colors, cells: &cells, surfaces: &surfaces, narrow: &narrow, uprights: &uprights }.decide();
 
-        let mut thin = narrow.all;
-        uprights.iter().for_each(|upright| posts::mark(upright, colors, &view, &mut thin));
         let found = Grid::from_fn(colors.size, |at| {
             // A cell that lies across the horizon stands below it only if the next one down does.
             let cell = cells.index(at);

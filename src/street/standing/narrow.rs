@@ -38,6 +38,8 @@ const LEAN: f32 = 0.1;
 const LOPSIDED: f32 = 0.45;
 /// A blob with this share of paint's colour is paint.
 const PAINTED: f32 = 0.7;
+/// Levels within which a gap between painted stripes has the road's colour.
+const ROAD: f32 = 25.0;
 /// The metres of height and working pixels of spread from which a thing may be part of a larger one, as a door is.
 const BULKY_HEIGHT: f32 = 0.8;
 const BULKY_SPREAD: f32 = 3.0;
@@ -108,7 +110,8 @@ fn standing_spread(blob: &Blob, view: &View, rows: usize) -> Option<f32> {
 }
 
 impl Narrow {
-    pub fn find(colors: &Grid<Vec3>, view: &View) -> Self {
+    /// `road` is the road's colour.
+    pub fn find(colors: &Grid<Vec3>, view: &View, road: Vec3) -> Self {
         let (size, behind) = (colors.size, without_narrow_things(colors, view));
         let contrast = Grid::from_fn(size, |at| {
             colors[at].distance(behind[at]) / (LEAST_CONTRAST + CONTRAST_SHARE * behind[at].x)
@@ -119,7 +122,9 @@ impl Narrow {
         let (mut all, mut bulky) = (Grid::filled(size, false), Grid::filled(size, false));
         for blob in runs.dilated(1).eroded(1).blobs() {
             let Some(spread) = standing_spread(&blob, view, size.height) else { continue };
-            let painted = blob.mean(|at| f32::from(is_paint(colors[at], behind[at])));
+            let is_gap =
+                |at| colors[at].distance(road) < ROAD && behind[at].x > road.x + ROAD && is_paint(behind[at], road);
+            let painted = blob.mean(|at| f32::from(is_paint(colors[at], behind[at]) || is_gap(at)));
             if blob.mean(|at| contrast[at]) < THING_CONTRAST || painted > PAINTED {
                 continue;
             }

@@ -44,10 +44,15 @@ fn follow(rows: impl Iterator<Item = usize>, shows: impl Fn(usize) -> bool) -> O
     end
 }
 
-/// Sets the pixels of the post along an edge, if there is one.
-pub(super) fn mark(Upright { edge, axis, .. }: &Upright, colors: &Grid<Vec3>, view: &View, posts: &mut Grid<bool>) {
+/// Sets the pixels of the post along an edge, if there is one, and gives the colours to its left and right.
+pub(super) fn mark(
+    Upright { edge, axis, .. }: &Upright,
+    colors: &Grid<Vec3>,
+    view: &View,
+    posts: &mut Grid<bool>,
+) -> Option<[Vec3; 2]> {
     if edge.rows() < LEAST_ROWS || view.is_above_horizon(edge.foot) {
-        return;
+        return None;
     }
     let size = colors.size;
     let place =
@@ -62,7 +67,7 @@ pub(super) fn mark(Upright { edge, axis, .. }: &Upright, colors: &Grid<Vec3>, vi
         let total: f32 = columns.map(|contrast| contrast - COLUMN_CONTRAST).sum();
         (total / ((right - left + 1) as f32).sqrt(), left, right)
     });
-    let Some((LEAST_CONTRAST.., left, right)) = strips.max_by(|a, b| a.0.total_cmp(&b.0)) else { return };
+    let Some((LEAST_CONTRAST.., left, right)) = strips.max_by(|a, b| a.0.total_cmp(&b.0)) else { return None };
     let shows = |row: usize| {
         let color = |aside: isize| colors[place(row, aside)];
         (left..=right).any(|aside| ridge(color(aside), color(left - CLEAR), color(right + CLEAR)) > ROW_CONTRAST)
@@ -70,9 +75,11 @@ pub(super) fn mark(Upright { edge, axis, .. }: &Upright, colors: &Grid<Vec3>, vi
     let top = follow((0..edge.top).rev(), shows).unwrap_or(edge.top);
     let foot = follow(edge.foot.1 + 1..size.height, shows).unwrap_or(edge.foot.1);
     let is_foot_in_view = foot + 1 + (CLEAR as usize) < size.height;
-    if is_foot_in_view && HEIGHTS.contains(&((foot - top) as f32 / view.at(place(foot, 0)).tall)) {
-        for row in top..=foot {
-            (left..=right).for_each(|aside| posts[place(row, aside)] = true);
-        }
+    if !is_foot_in_view || !HEIGHTS.contains(&((foot - top) as f32 / view.at(place(foot, 0)).tall)) {
+        return None;
     }
+    for row in top..=foot {
+        (left..=right).for_each(|aside| posts[place(row, aside)] = true);
+    }
+    Some([mean(left - CLEAR), mean(right + CLEAR)])
 }

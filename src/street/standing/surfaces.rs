@@ -1,8 +1,8 @@
 //! Sure ground, and the colours that it has.
 //!
-//! Cells of nearly one colour join into surfaces. The one that fills most of the near middle of the picture is the road.
-//! Another is ground too if it is large and of a ground's material, or trodden, unless its border is that of a wall:
-//! upright edges, or the horizon crossed with no change of colour.
+//! Cells of nearly one colour join into surfaces. The one that fills most of the near middle of the picture is the
+//! road. Another is ground too if it is large and of a ground's material, or trodden, unless its border is that of a
+//! wall: upright edges, or the horizon crossed with no change of colour.
 
 use super::cells::Cells;
 use super::color::{is_earthy, is_green, tint};
@@ -24,6 +24,8 @@ const TRODDEN_SURFACE: f32 = 0.1;
 /// The most upright border that ground has, in sides of a square of its area, and that a very large surface has.
 const MOST_WALLED: f32 = 0.4;
 const MOST_WALLED_IF_LARGE: f32 = 1.0;
+/// The same for a surface of brick's colour, which is more often a wall than paving.
+const MOST_WALLED_IF_EARTHY: f32 = 0.1;
 /// Levels of tint within which a surface is grey, or of the road's own tint.
 const GREY: f32 = 22.0;
 const ROAD_TINT: f32 = 14.0;
@@ -52,6 +54,8 @@ pub(super) struct Traits {
     pub area: f32,
     /// The surface's upright border, in sides of a square of its area.
     pub walled: f32,
+    /// Whether the surface goes on above the horizon.
+    pub crosses_horizon: bool,
 }
 
 #[derive(Clone)]
@@ -65,8 +69,8 @@ pub(super) struct Surfaces {
     palette: Vec<Vec3>,
 }
 
-/// Each cell's change of luma in its calmest direction, as a share of the luma. Lines and borders have none, but leaves,
-/// letters and cars do.
+/// Each cell's change of luma in its calmest direction, as a share of the luma. Lines and borders have none, but
+/// leaves, letters and cars do.
 fn roughness(colors: &Grid<Vec3>, cells: &Cells) -> Vec<f32> {
     const DIRECTIONS: [(isize, isize); 8] = [(2, 0), (0, 2), (2, 2), (-2, 2), (2, 1), (-2, 1), (1, 2), (-1, 2)];
     /// Working pixels to each side over which changes are averaged.
@@ -87,14 +91,20 @@ fn roughness(colors: &Grid<Vec3>, cells: &Cells) -> Vec<f32> {
     cells.means(|at| calmest[at] / (level[at] + BLACK))
 }
 
-/// Each surface's working pixels of border along upright edges, or across the horizon.
-fn wall_borders(cells: &Cells, surfaces: &[usize], above: &[bool], uprights: &[Upright]) -> Vec<f32> {
+/// Each surface's working pixels of border along upright edges.
+fn upright_borders(cells: &Cells, surfaces: &[usize], uprights: &[Upright]) -> Vec<f32> {
     let mut borders = vec![0.0; cells.all.len()];
     for &at in uprights.iter().flat_map(|upright| &upright.edge.places) {
         for across in [-CLEAR, CLEAR] {
             borders[surfaces[cells.owner.beside(at, across, 0) as usize]] += 1.0;
         }
     }
+    borders
+}
+
+/// Each surface's working pixels of border along which its colour goes on above the horizon.
+fn horizon_borders(cells: &Cells, surfaces: &[usize], above: &[bool]) -> Vec<f32> {
+    let mut borders = vec![0.0; cells.all.len()];
     for link in cells.links.iter().filter(|link| link.step < SAME) {
         let [first, second] = link.cells;
         if above[first] != above[second] {
@@ -120,8 +130,9 @@ impl Surfaces {
         let channels = [0, 1, 2].map(|channel| means(&|cell| cells.all[cell].color[channel]));
         let color = |surface: usize| Vec3::from(channels.each_ref().map(|channel| channel[surface]));
         let (rough, trodden) = (means(&|cell| roughness[cell]), means(&|cell| f32::from(is_trodden(cell))));
-        let borders = wall_borders(cells, &surfaces, &above, uprights);
-        let walled = |surface: usize| borders[surface] / areas[surface].max(1.0).sqrt();
+        let (upright, horizon) =
+            (upright_borders(cells, &surfaces, uprights), horizon_borders(cells, &surfaces, &above));
+        let walled = |surface: usize| (upright[surface] + horizon[surface]) / areas[surface].max(1.0).sqrt();
 
         let fronts = cells.totals(&surfaces, |cell| {
             let middle = cells.all[cell].middle;
@@ -134,7 +145,9 @@ impl Surfaces {
         let is_ground = |surface: usize| {
             let (own, share) = (color(surface), areas[surface] / below.max(1.0));
             let is_grey = tint(own).length() < GREY || tint(own).distance(tint(road_color)) < ROAD_TINT;
-            let is_material = is_grey || is_earthy(own) || is_green(own) && rough[surface] < LAWN_ROUGHNESS;
+            let is_material = is_grey
+                || is_earthy(own) && walled(surface) < MOST_WALLED_IF_EARTHY
+                || is_green(own) && rough[surface] < LAWN_ROUGHNESS;
             let is_open = walled(surface) < MOST_WALLED;
             surface == road
                 || is_open && share > LEAST_TRODDEN_AREA && trodden[surface] > TRODDEN_SURFACE
@@ -149,6 +162,7 @@ impl Surfaces {
             surface,
             area: areas[surface],
             walled: walled(surface),
+            crosses_horizon: horizon[surface] > 0.0,
         };
         let traits: Vec<Traits> = surfaces.iter().enumerate().map(of_cell).collect();
         let sure: Vec<Vec3> =

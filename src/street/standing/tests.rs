@@ -39,7 +39,7 @@ fn seen<'a>(camera: &Camera, blocks: &'a [Block], x: usize, y: usize) -> Option<
 fn draw(camera: &Camera, blocks: &[Block], road: impl Fn(DVec2) -> [u8; 3]) -> Frame {
     let size = camera.lens().size();
     Frame::from_rgb(&RgbImage::from_fn(size.width as u32, size.height as u32, |x, y| {
-        let ray = camera.ray(DVec2::new(x.into(), y.into())).unwrap();
+        let ray = camera.ray(DVec2::new(x.into(), y.into())).unwrap_or(DVec3::Z);
         let behind = level().hit(camera.pose().position, ray).map_or([170, 200, 235], |at| road(at.truncate()));
         let color = seen(camera, blocks, x as usize, y as usize).map_or(behind, |block| block.2);
         let grain = ((x.wrapping_mul(73_856_093) ^ y.wrapping_mul(19_349_663)).wrapping_mul(2_654_435_761) >> 29) as u8;

@@ -20,8 +20,8 @@ const SCRAP: usize = 150;
 const REACH: f32 = 2.0;
 /// The largest share of the picture below the horizon that one touch adds.
 const MOST_ADDED: f32 = 0.2;
-/// Working pixels round a touch on the road that are added.
-const DAB: f32 = SIDE as f32;
+/// Working pixels round a touch on the road that are added: the next cell each way.
+const DAB: f32 = 1.5 * SIDE as f32;
 
 /// The mark of ground, and of what is above the horizon. Things are numbered after these.
 const GROUND: u32 = 0;

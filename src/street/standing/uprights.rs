@@ -1,7 +1,7 @@
 //! Upright edges: straight ones that run toward the camera's vertical vanishing point.
 //!
-//! Edge pixels of about that direction are chained, and a chain is kept if it is long, straight and plumb. On the ground
-//! only a line that runs straight away from the camera does the same.
+//! Edge pixels of about that direction are chained, and a chain is kept if it is long, straight and plumb. On the
+//! ground only a line that runs straight away from the camera does the same.
 
 use super::grid::{Axis, Blob, Grid};
 use super::view::View;
