@@ -124,7 +124,7 @@ fn a_drone_photo_and_a_gis_file_give_a_picture() {
     let line = "{\"type\":\"LineString\",\"coordinates\":[[29.4996416,59.9999],[29.4996416,60.0001]]}";
     lab.write("main.geojson", format!("{{\"type\":\"Feature\",\"properties\":{{}},\"geometry\":{line}}}"));
     // In this zone of UTM, grid north is 2.5° × sin 60° east of true north.
-    for (site, heading) in [("", 270.0), ("crs = \"EPSG:32635\"", 270.0 - 2.165)] {
+    for (site, heading) in [("", 270.0), ("crs = \"EPSG:32635\"\norigin = [639440, 6654050]", 270.0 - 2.165)] {
         let import = "[[import]]\nfile = \"main.geojson\"\nutility = \"water\"\ndiameter = 1.0\n";
         lab.write(
             "scene.toml",
