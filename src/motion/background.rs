@@ -10,14 +10,25 @@
 use super::evidence::Cues;
 use super::grid::{self, NEUTRAL, Small};
 use super::light::Light;
+use super::local::{self, LocalLight};
 use super::samples::{SAMPLES, Samples};
 use super::shadow::Shadows;
 use super::{median, texture};
 use crate::picture::simd::{byte, clamp, max, min, simd};
-use crate::picture::{Plane, RUN};
+use crate::picture::{Plane, RUN, Size};
 
 /// Steps of residual per step of Y, U and V. Colour counts double, since it varies less than luma.
 const PLANE_WEIGHTS: [f32; 3] = [1.0, 2.0, 2.0];
+/// The footage's contrast is that of the plate's edge which this share of its cells stay below.
+const STRONG_EDGES: f32 = 0.95;
+/// Steps of that contrast in a clear picture. Fog and dusk have less, and so have the things in them.
+const USUAL_CONTRAST: f32 = 50.0;
+/// The most that differences are stretched, beyond which one step of rounding would be an object.
+const MOST_STRETCH: f32 = 3.5;
+/// The stretch from which footage is so faint that cells are judged together with their neighbours.
+const FAINT: f32 = 2.0;
+/// Cells between those that the contrast is sampled at.
+const CONTRAST_STEP: usize = 3;
 /// Cells to either side within which something distinct may own a shade.
 const BESIDE: usize = 5;
 /// Seconds between lessons. The street changes slowly, so most frames need not be learnt from.
@@ -48,6 +59,11 @@ const SEED_DISTANCE: f32 = 0.7;
 const TEXTURE_SCALE: f32 = 4.0;
 /// A cell's first usual roughness, in steps per count of its median: a third above that median.
 const SEED_TEXTURE: f32 = 0.33;
+/// Rounds of the opening that tells widespread noise from a small patch of it. Each reaches one cell.
+const PATCH_REACH: usize = 7;
+/// Times the widespread noise that a cell may have, and the share of the plate's contrast there that it may add.
+const MOST_OVER_WIDESPREAD: f32 = 1.6;
+const NOISE_PER_EDGE: f32 = 0.03;
 /// Frames that a seed needs to say anything of its noise.
 const FEWEST_FRAMES: usize = 3;
 /// Steps of noise assumed with fewer, so that the model starts out wary.
@@ -62,6 +78,9 @@ pub(super) struct Background {
     residual: [Plane<u8>; 3],
     samples: Samples,
     shadows: Shadows,
+    local: LocalLight,
+    /// What differences are multiplied by, to bring flat or dark footage up to the usual contrast.
+    stretch: f32,
     /// From the residual to the second nearest sample.
     distance: Plane<u8>,
     /// The greatest distance within a few cells to either side.
@@ -97,6 +116,8 @@ impl Background {
             residual: [(); 3].map(|()| Plane::new(size)),
             samples: Samples::new(plate.0[0].runs().len()),
             shadows: Shadows::new(),
+            local: LocalLight::new(),
+            stretch: 1.0,
             distance: Plane::new(size),
             beside: Plane::new(size),
             texture: floats(),
@@ -126,6 +147,10 @@ impl Background {
         &self.residual
     }
 
+    pub fn stretch(&self) -> f32 {
+        self.stretch
+    }
+
     pub fn evidence(&self) -> &Plane<f32> {
         &self.evidence
     }
@@ -136,7 +161,7 @@ impl Background {
 
     /// Learns how each cell strays from frames in the plate's light. Medians keep out the traffic that some show.
     pub fn train(&mut self, frames: &[Small]) {
-        self.find_edges();
+        self.find_edges(&Light::SAME);
         let stray = self.train_samples(frames);
         let size = self.plate.size();
         let mut textures = Vec::new();
@@ -145,7 +170,7 @@ impl Background {
             self.shadows.learn(frame, &self.expected, &self.distance, 0.0);
             textures.push(Plane::from_fn(size, |x, y| byte(TEXTURE_SCALE * self.texture.at(x, y))));
         }
-        let texture = typical(&textures);
+        let texture = widespread(typical(&textures), &self.edges, TEXTURE_SCALE);
         let least = if frames.len() < FEWEST_FRAMES { WARY_NOISE } else { 0.0 };
         self.usual_distance = Plane::from_fn(size, |x, y| least + SEED_DISTANCE * stray.at(x, y));
         self.usual_texture = Plane::from_fn(size, |x, y| least + SEED_TEXTURE * texture.at(x, y));
@@ -161,7 +186,7 @@ impl Background {
             }));
             residuals.push(self.residual.clone());
         }
-        let typical = typical(&strays);
+        let typical = widespread(typical(&strays), &self.edges, self.stretch);
         for slot in 0..SAMPLES {
             let frame = slot * frames.len() / SAMPLES;
             let residual = residuals[frame].each_ref().map(Plane::all);
@@ -177,7 +202,7 @@ impl Background {
     /// Puts the plate in the frame's light, and takes it from the frame.
     fn subtract(&mut self, frame: &Small, light: &Light) {
         simd! {
-            for (index, weight) in PLANE_WEIGHTS.into_iter().enumerate() {
+            for (index, weight) in PLANE_WEIGHTS.map(|weight| weight * self.stretch).into_iter().enumerate() {
                 let lit = light.plane(index);
                 let plate = self.plate.0[index].all().iter().zip(self.plate.0[0].all());
                 let inputs = plate.zip(frame.0[index].all());
@@ -193,12 +218,22 @@ impl Background {
     /// Measures a frame's residual, distance and texture.
     fn compare(&mut self, frame: &Small, light: &Light) {
         self.subtract(frame, light);
+        // Stretching enlarges the grain too, while a faint thing is some cells wide and of mixed tones.
+        let is_faint = self.stretch > FAINT;
+        if is_faint {
+            simd! { grid::filter(&self.residual[0], &mut self.beside, grid::binomial) }
+            std::mem::swap(&mut self.residual[0], &mut self.beside);
+        }
         self.samples.compare(&self.residual, &mut self.distance);
+        if is_faint {
+            grid::dilate(&self.distance, &mut self.beside);
+            std::mem::swap(&mut self.distance, &mut self.beside);
+        }
         texture::compare(&frame.0[0], &self.expected.0[0], &mut self.scratch, &mut self.texture);
     }
 
     /// The plate's contrast is the range of its luma over three by three cells.
-    fn find_edges(&mut self) {
+    fn find_edges(&mut self, light: &Light) {
         simd! {
             grid::filter(&self.plate.0[0], &mut self.edges, |a, b, c| max(max(a, b), c));
             grid::filter(&self.plate.0[0], &mut self.scratch, |a, b, c| min(min(a, b), c));
@@ -206,6 +241,17 @@ impl Background {
                 *most -= least;
             }
         }
+        let Size { width, height } = self.edges.size();
+        let rows = (0..height).step_by(CONTRAST_STEP).map(|y| &self.edges.row(y)[..width]);
+        let mut sampled: Vec<f32> = rows.flat_map(|row| row.iter().step_by(CONTRAST_STEP)).copied().collect();
+        let rank = (STRONG_EDGES * (sampled.len() - 1) as f32) as usize;
+        let contrast = *sampled.select_nth_unstable_by(rank, f32::total_cmp).1 * light.gain.x;
+        self.stretch = (USUAL_CONTRAST / contrast.max(1.0)).clamp(1.0, MOST_STRETCH);
+    }
+
+    /// Lets each cell that is not `near` an object take its own share of a change of light.
+    pub fn relight(&mut self, frame: &Small, light: &Light, near: &Plane<u8>) {
+        self.local.share_out(&mut self.plate, frame, light, near);
     }
 
     /// Weighs a steadied frame: colour, texture, and whether the change could be a shadow.
@@ -236,6 +282,7 @@ impl Background {
             usual_texture: &self.usual_texture.runs()[run],
             edges: &self.edges.runs()[run],
             blur,
+            stretch: self.stretch,
         }
     }
 
@@ -248,12 +295,12 @@ impl Background {
         let step = std::mem::take(&mut self.unlearnt);
         let new_second = (self.age + step).floor() > self.age.floor();
         if new_second {
-            self.find_edges();
+            self.find_edges(light);
         }
         self.age += step;
         self.shadows.learn(frame, &self.expected, &self.distance, step);
         let noise_rate = (step / FOLLOW.min(YOUNG_FOLLOW + self.age)).min(FASTEST_NOISE);
-        let inverse_gain = light.gain.recip().to_array();
+        let inverse_gain = local::inverse_gain(light);
         simd! {
             for (run, &near) in near.runs().iter().enumerate() {
                 self.follow_noise(run, near, noise_rate);
@@ -332,4 +379,23 @@ fn typical(planes: &[Plane<u8>]) -> Plane<f32> {
     let mut blurred = Plane::new(middle.size());
     grid::blur(&Plane::from_fn(middle.size(), |x, y| f32::from(middle.at(x, y))), &mut blurred);
     blurred
+}
+
+/// Leaves and water stir a wide area. A small patch that strays is a slow car, which must not pass for noise.
+/// `scale` is the units of `noise` in a step.
+fn widespread(mut noise: Plane<f32>, edges: &Plane<f32>, scale: f32) -> Plane<f32> {
+    let (mut opened, mut spare) = (noise.clone(), noise.clone());
+    simd! {
+        for round in 0..2 * PATCH_REACH {
+            match round < PATCH_REACH {
+                true => grid::filter(&opened, &mut spare, |a, b, c| min(min(a, b), c)),
+                false => grid::filter(&opened, &mut spare, |a, b, c| max(max(a, b), c)),
+            }
+            std::mem::swap(&mut opened, &mut spare);
+        }
+    }
+    for ((noise, opened), edge) in noise.all_mut().iter_mut().zip(opened.all()).zip(edges.all()) {
+        *noise = noise.min(MOST_OVER_WIDESPREAD * opened + NOISE_PER_EDGE * scale * edge);
+    }
+    noise
 }

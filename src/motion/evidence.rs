@@ -32,6 +32,8 @@ const SHADOW: f32 = -0.35;
 const SHADOW_TEST_FROM: f32 = 0.8;
 /// Steps of dimming at which a shadow counts in full. Less may be noise.
 const SHADOW_DIMMING: f32 = 4.0;
+/// The stretch of contrast at which nothing is taken for a shadow unless the votes say so.
+const SHADOWLESS: f32 = 2.8;
 /// The evidence added to dimming beside something far more distinct, which is that thing's shade.
 const OUTDONE: f32 = -1.3;
 /// Times a cell's distance from which its neighbour's begins to outdo it.
@@ -55,6 +57,8 @@ pub(super) struct Cues<'a> {
     /// The plate's contrast round each cell, and the share of it by which this frame is off.
     pub edges: &'a [f32; RUN],
     pub blur: f32,
+    /// What the distances have been multiplied by, for low contrast.
+    pub stretch: f32,
 }
 
 /// What the shadow test makes of a run.
@@ -77,7 +81,7 @@ impl Cues<'_> {
         for lane in 0..RUN {
             let luma = self.expected[0][lane];
             let threshold = COLOUR_FLOOR + COLOUR_PER_USUAL * self.usual_distance[lane] + COLOUR_PER_LUMA * luma;
-            change[lane] = f32::from(self.distance[lane]) / (threshold + self.blur * self.edges[lane]);
+            change[lane] = f32::from(self.distance[lane]) / (threshold + self.blur * self.stretch * self.edges[lane]);
         }
         change
     }
@@ -95,7 +99,7 @@ impl Cues<'_> {
             let by_colour = min(change[lane] - 1.0, 1.0);
             let by_shadow = shadow * min(SHADOW - by_colour, 0.0);
 
-            let usual = TEXTURE_FLOOR + TEXTURE_PER_USUAL * self.usual_texture[lane];
+            let usual = TEXTURE_FLOOR / self.stretch + TEXTURE_PER_USUAL * self.usual_texture[lane];
             let threshold = usual + TEXTURE_PER_DIMMING * dimmed * shadow + self.blur * self.edges[lane];
             let by_texture = TEXTURE_WEIGHT * clamp(self.texture[lane] / threshold - 1.0, TEXTURE_LEAST, TEXTURE_MOST);
             evidence[lane] += by_colour + by_shadow + by_texture;
@@ -109,7 +113,8 @@ impl Cues<'_> {
         let (mut shading, mut index) = (Shading::default(), [0; RUN]);
         for lane in 0..RUN {
             let shade = Shade::new([y[lane], u[lane], v[lane]], [plate_y[lane], plate_u[lane], plate_v[lane]]);
-            let usual = shade.usual();
+            // Light that is too flat for contrast casts no shadows either.
+            let usual = shade.usual() * clamp(SHADOWLESS - self.stretch, 0.0, 1.0);
             let ratio = f32::from(self.beside[lane]) / (f32::from(self.distance[lane]) + OUTDONE_MARGIN);
             let outdone = clamp(ratio - OUTDONE_RATIO, 0.0, 1.0);
             let deep = clamp(shade.dimmed / OUTDONE_DIMMING - 0.5, 0.0, 1.0);

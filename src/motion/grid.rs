@@ -91,6 +91,12 @@ pub(super) fn filter<T: Pod>(source: &Plane<T>, out: &mut Plane<T>, taps: impl F
     }
 }
 
+/// The blur of weights 1, 2, 1.
+#[inline(always)]
+pub(super) fn binomial(before: u8, own: u8, after: u8) -> u8 {
+    ((u16::from(before) + 2 * u16::from(own) + u16::from(after)) / 4) as u8
+}
+
 /// The mean of three by three cells.
 pub(super) fn blur(source: &Plane<f32>, out: &mut Plane<f32>) {
     simd! { filter(source, out, |a, b, c| (a + b + c) * (1.0 / 3.0)) }

@@ -28,6 +28,8 @@ const LEAST_RATIO: f32 = 0.1;
 const MOST_RATIO: f32 = 10.0;
 /// The gain below which an improvement is dropped as having run wild.
 const LEAST_GAIN: f32 = 0.05;
+/// The share of the plate's colour below which a frame is taken as grey.
+const GREY_BELOW: f32 = 0.25;
 /// Rounds of least squares. The medians start it close.
 const ROUNDS: usize = 2;
 /// Times the median error at which a cell loses all weight, as likely an object.
@@ -99,12 +101,17 @@ impl Light {
             scratch.iter_mut().zip(&pairs).for_each(|(out, pair)| *out = value(pair));
             median(&mut scratch)
         };
+        // A camera that turns to night mode keeps its luma and loses its colour.
+        let colour = |sample: &Vec3| (sample.y - MIDDLE).abs() + (sample.z - MIDDLE).abs();
+        let (known, seen) =
+            pairs.iter().fold((0.0, 0.0), |sums, pair| (sums.0 + colour(&pair.0), sums.1 + colour(&pair.1)));
+        let colour_gain = if seen < GREY_BELOW * ratio * known { LEAST_GAIN } else { ratio };
         let offset = Vec3::new(
             0.0,
-            middle(&|(plate, seen)| seen.y - ratio * plate.y),
-            middle(&|(plate, seen)| seen.z - ratio * plate.z),
+            middle(&|(plate, seen)| seen.y - colour_gain * plate.y),
+            middle(&|(plate, seen)| seen.z - colour_gain * plate.z),
         );
-        let mut light = Self { gain: Vec3::splat(ratio), tint: Vec3::ZERO, offset };
+        let mut light = Self { gain: Vec3::new(ratio, colour_gain, colour_gain), tint: Vec3::ZERO, offset };
         for _ in 0..ROUNDS {
             let error = middle(&|(plate, seen)| (*seen - light.apply(*plate)).abs().element_sum());
             let reach = REACH_PER_MEDIAN * error + LEAST_REACH;
@@ -132,9 +139,10 @@ impl Light {
         // Cramer's rule for U and V, which have a gain and a tint. Y has a gain alone.
         let determinant = own * own.x - luma * luma;
         let gain = ((by_own * own.x - by_luma * luma) / determinant).with_x(by_own.x / own.x);
+        let gain = gain.max(Vec3::new(f32::MIN, LEAST_GAIN, LEAST_GAIN) - self.gain);
         let tint = ((by_luma * own - by_own * luma) / determinant).with_x(0.0);
         let offset = error - gain * (mean + MIDDLE) - tint * (mean.x + MIDDLE);
-        if offset.is_finite() && (self.gain + gain).min_element() > LEAST_GAIN {
+        if offset.is_finite() && self.gain.x + gain.x > LEAST_GAIN {
             *self = Self { gain: self.gain + gain, tint: self.tint + tint, offset: self.offset + offset };
         }
     }

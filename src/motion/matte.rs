@@ -69,18 +69,18 @@ impl Refiner {
         region: Rect,
         shift: Vec2,
         mask: &Plane<u8>,
-        residual: &[Plane<u8>; 3],
+        (residual, stretch): (&[Plane<u8>; 3], f32),
         plate: Arc<Frame>,
     ) -> Matte {
         let mut alpha = self.pool.1.try_recv().unwrap_or_else(|_| Plane::new(self.size));
         alpha.all_mut().fill(0);
         simd! {
-            grid::filter(mask, &mut self.inside, binomial);
+            grid::filter(mask, &mut self.inside, grid::binomial);
             contrast(residual, mask.all(), self.contrast.all_mut());
         }
         grid::dilate(&self.contrast, &mut self.nearby);
         let shift = shift.round().as_ivec2();
-        let mut band = Band::default();
+        let mut band = Band { stretch, ..Band::default() };
         for row in 0..self.inside.size().height {
             let (line, mut left) = (self.inside.row(row), 0);
             loop {
@@ -148,16 +148,10 @@ impl Refiner {
                     u16::from(seen[(frame_x + x) >> across].abs_diff(street[(source.left + x) >> across]))
                 };
                 let moved = f32::from(u16::from(seen[x].abs_diff(street[x])) + colour(colours[0]) + colour(colours[1]));
-                *out = opacity(inside, moved, band.weight[x]);
+                *out = opacity(inside, moved * band.stretch, band.weight[x]);
             }
         }
     }
-}
-
-/// The blur of weights 1, 2, 1.
-#[inline(always)]
-fn binomial(before: u8, own: u8, after: u8) -> u8 {
-    ((u16::from(before) + 2 * u16::from(own) + u16::from(after)) / 4) as u8
 }
 
 /// The steps by which each cell of an object differs from the plate. The residual has colour doubled; this has not.
@@ -184,6 +178,8 @@ fn opacity(inside: f32, moved: f32, (weight, trust): (f32, f32)) -> u8 {
 /// Scratch for one run.
 #[derive(Default)]
 struct Band {
+    /// What the residual has been multiplied by.
+    stretch: f32,
     inside: [Vec<f32>; 3],
     /// For each column: the share of the object per step of difference, and the trust in that, from 0 to 1.
     weight: Vec<(f32, f32)>,

@@ -15,6 +15,7 @@ mod evidence;
 mod grid;
 mod light;
 mod lingering;
+mod local;
 mod matte;
 mod median;
 mod plate;
@@ -134,6 +135,7 @@ impl Segmenter {
         let seen = shake::steadied(&self.small, shift, street.background.expected(), &mut self.steady);
         street.light = Light::fit(seen, street.background.plate(), Some(self.shaper.mask()));
 
+        street.background.relight(seen, &street.light, self.shaper.near());
         street.background.weigh(seen, &street.light, street.tracker.blur());
         self.shaper.shape(&street.background);
 
@@ -150,7 +152,7 @@ impl Segmenter {
             self.region,
             shift,
             self.shaper.mask(),
-            street.background.residual(),
+            (street.background.residual(), street.background.stretch()),
             street.plate.shared(),
         )
     }
