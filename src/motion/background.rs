@@ -7,6 +7,7 @@
 //! Thresholds that follow a cell's noise are from SuBSENSE. It departs from that in having a plate at all, and in
 //! learning at rates in seconds, not in frames, so that the frame rate does not matter.
 
+use super::contrast::Contrast;
 use super::evidence::Cues;
 use super::grid::{self, NEUTRAL, Small};
 use super::light::Light;
@@ -15,20 +16,12 @@ use super::samples::{SAMPLES, Samples};
 use super::shadow::Shadows;
 use super::{median, texture};
 use crate::picture::simd::{byte, clamp, max, min, simd};
-use crate::picture::{Plane, RUN, Size};
+use crate::picture::{Plane, RUN};
 
 /// Steps of residual per step of Y, U and V. Colour counts double, since it varies less than luma.
 const PLANE_WEIGHTS: [f32; 3] = [1.0, 2.0, 2.0];
-/// The footage's contrast is that of the plate's edge which this share of its cells stay below.
-const STRONG_EDGES: f32 = 0.95;
-/// Steps of that contrast in a clear picture. Fog and dusk have less, and so have the things in them.
-const USUAL_CONTRAST: f32 = 50.0;
-/// The most that differences are stretched, beyond which one step of rounding would be an object.
-const MOST_STRETCH: f32 = 3.5;
-/// The stretch from which footage is so faint that cells are judged together with their neighbours.
-const FAINT: f32 = 2.0;
-/// Cells between those that the contrast is sampled at.
-const CONTRAST_STEP: usize = 3;
+/// The share of its noise that counts for a cell in fog. The verdicts of many are summed, so few strays survive.
+const POOLED_NOISE: f32 = 0.45;
 /// Cells to either side within which something distinct may own a shade.
 const BESIDE: usize = 5;
 /// Seconds between lessons. The street changes slowly, so most frames need not be learnt from.
@@ -62,8 +55,10 @@ const SEED_TEXTURE: f32 = 0.33;
 /// Rounds of the opening that tells widespread noise from a small patch of it. Each reaches one cell.
 const PATCH_REACH: usize = 7;
 /// Times the widespread noise that a cell may have, and the share of the plate's contrast there that it may add.
-const MOST_OVER_WIDESPREAD: f32 = 1.6;
-const NOISE_PER_EDGE: f32 = 0.03;
+const MOST_OVER_WIDESPREAD: f32 = 1.2;
+const NOISE_PER_EDGE: f32 = 0.015;
+/// One in this many of a seed's frames is looked at for its contrast.
+const CONTRAST_FRAMES: usize = 5;
 /// Frames that a seed needs to say anything of its noise.
 const FEWEST_FRAMES: usize = 3;
 /// Steps of noise assumed with fewer, so that the model starts out wary.
@@ -79,8 +74,7 @@ pub(super) struct Background {
     samples: Samples,
     shadows: Shadows,
     local: LocalLight,
-    /// What differences are multiplied by, to bring flat or dark footage up to the usual contrast.
-    stretch: f32,
+    contrast: Contrast,
     /// From the residual to the second nearest sample.
     distance: Plane<u8>,
     /// The greatest distance within a few cells to either side.
@@ -117,7 +111,7 @@ impl Background {
             samples: Samples::new(plate.0[0].runs().len()),
             shadows: Shadows::new(),
             local: LocalLight::new(),
-            stretch: 1.0,
+            contrast: Contrast::UNKNOWN,
             distance: Plane::new(size),
             beside: Plane::new(size),
             texture: floats(),
@@ -148,7 +142,7 @@ impl Background {
     }
 
     pub fn stretch(&self) -> f32 {
-        self.stretch
+        self.contrast.stretch
     }
 
     pub fn evidence(&self) -> &Plane<f32> {
@@ -161,19 +155,23 @@ impl Background {
 
     /// Learns how each cell strays from frames in the plate's light. Medians keep out the traffic that some show.
     pub fn train(&mut self, frames: &[Small]) {
-        self.find_edges(&Light::SAME);
+        self.find_edges();
+        for frame in frames.iter().step_by(CONTRAST_FRAMES) {
+            self.contrast = self.contrast.after(&frame.0[0]);
+        }
         let stray = self.train_samples(frames);
         let size = self.plate.size();
         let mut textures = Vec::new();
         for frame in frames {
             self.compare(frame, &Light::SAME);
-            self.shadows.learn(frame, &self.expected, &self.distance, 0.0);
+            self.learn_shadows(frame, 0.0);
             textures.push(Plane::from_fn(size, |x, y| byte(TEXTURE_SCALE * self.texture.at(x, y))));
         }
-        let texture = widespread(typical(&textures), &self.edges, TEXTURE_SCALE);
+        let texture = self.usual(&textures, TEXTURE_SCALE);
+        let share = self.noise_share();
         let least = if frames.len() < FEWEST_FRAMES { WARY_NOISE } else { 0.0 };
-        self.usual_distance = Plane::from_fn(size, |x, y| least + SEED_DISTANCE * stray.at(x, y));
-        self.usual_texture = Plane::from_fn(size, |x, y| least + SEED_TEXTURE * texture.at(x, y));
+        self.usual_distance = Plane::from_fn(size, |x, y| least + share * SEED_DISTANCE * stray.at(x, y));
+        self.usual_texture = Plane::from_fn(size, |x, y| least + share * SEED_TEXTURE * texture.at(x, y));
     }
 
     /// Fills the samples from the frames, less what is likely traffic. Gives each cell's typical size of residual.
@@ -186,7 +184,7 @@ impl Background {
             }));
             residuals.push(self.residual.clone());
         }
-        let typical = widespread(typical(&strays), &self.edges, self.stretch);
+        let typical = self.usual(&strays, self.contrast.stretch);
         for slot in 0..SAMPLES {
             let frame = slot * frames.len() / SAMPLES;
             let residual = residuals[frame].each_ref().map(Plane::all);
@@ -202,7 +200,7 @@ impl Background {
     /// Puts the plate in the frame's light, and takes it from the frame.
     fn subtract(&mut self, frame: &Small, light: &Light) {
         simd! {
-            for (index, weight) in PLANE_WEIGHTS.map(|weight| weight * self.stretch).into_iter().enumerate() {
+            for (index, weight) in PLANE_WEIGHTS.map(|weight| weight * self.contrast.stretch).into_iter().enumerate() {
                 let lit = light.plane(index);
                 let plate = self.plate.0[index].all().iter().zip(self.plate.0[0].all());
                 let inputs = plate.zip(frame.0[index].all());
@@ -215,17 +213,33 @@ impl Background {
         }
     }
 
+    /// Each cell's usual value in some planes, which have `scale` units to a step.
+    fn usual(&self, planes: &[Plane<u8>], scale: f32) -> Plane<f32> {
+        if self.contrast.is_foggy { widespread(typical(planes), &self.edges, scale) } else { typical(planes) }
+    }
+
+    /// The share of a cell's noise that its thresholds allow for.
+    fn noise_share(&self) -> f32 {
+        if self.contrast.is_foggy { POOLED_NOISE } else { 1.0 }
+    }
+
+    /// In faint footage the street's texture shows through everything, so it says nothing of shadows.
+    fn learn_shadows(&mut self, frame: &Small, step: f32) {
+        if !self.contrast.is_foggy {
+            self.shadows.learn(frame, &self.expected, &self.distance, step);
+        }
+    }
+
     /// Measures a frame's residual, distance and texture.
     fn compare(&mut self, frame: &Small, light: &Light) {
         self.subtract(frame, light);
         // Stretching enlarges the grain too, while a faint thing is some cells wide and of mixed tones.
-        let is_faint = self.stretch > FAINT;
-        if is_faint {
+        if self.contrast.is_foggy {
             simd! { grid::filter(&self.residual[0], &mut self.beside, grid::binomial) }
             std::mem::swap(&mut self.residual[0], &mut self.beside);
         }
         self.samples.compare(&self.residual, &mut self.distance);
-        if is_faint {
+        if self.contrast.is_foggy {
             grid::dilate(&self.distance, &mut self.beside);
             std::mem::swap(&mut self.distance, &mut self.beside);
         }
@@ -233,7 +247,7 @@ impl Background {
     }
 
     /// The plate's contrast is the range of its luma over three by three cells.
-    fn find_edges(&mut self, light: &Light) {
+    fn find_edges(&mut self) {
         simd! {
             grid::filter(&self.plate.0[0], &mut self.edges, |a, b, c| max(max(a, b), c));
             grid::filter(&self.plate.0[0], &mut self.scratch, |a, b, c| min(min(a, b), c));
@@ -241,12 +255,6 @@ impl Background {
                 *most -= least;
             }
         }
-        let Size { width, height } = self.edges.size();
-        let rows = (0..height).step_by(CONTRAST_STEP).map(|y| &self.edges.row(y)[..width]);
-        let mut sampled: Vec<f32> = rows.flat_map(|row| row.iter().step_by(CONTRAST_STEP)).copied().collect();
-        let rank = (STRONG_EDGES * (sampled.len() - 1) as f32) as usize;
-        let contrast = *sampled.select_nth_unstable_by(rank, f32::total_cmp).1 * light.gain.x;
-        self.stretch = (USUAL_CONTRAST / contrast.max(1.0)).clamp(1.0, MOST_STRETCH);
     }
 
     /// Lets each cell that is not `near` an object take its own share of a change of light.
@@ -282,7 +290,7 @@ impl Background {
             usual_texture: &self.usual_texture.runs()[run],
             edges: &self.edges.runs()[run],
             blur,
-            stretch: self.stretch,
+            stretch: self.contrast.stretch,
         }
     }
 
@@ -295,10 +303,11 @@ impl Background {
         let step = std::mem::take(&mut self.unlearnt);
         let new_second = (self.age + step).floor() > self.age.floor();
         if new_second {
-            self.find_edges(light);
+            self.find_edges();
+            self.contrast = self.contrast.after(&frame.0[0]);
         }
         self.age += step;
-        self.shadows.learn(frame, &self.expected, &self.distance, step);
+        self.learn_shadows(frame, step);
         let noise_rate = (step / FOLLOW.min(YOUNG_FOLLOW + self.age)).min(FASTEST_NOISE);
         let inverse_gain = local::inverse_gain(light);
         simd! {
@@ -318,12 +327,13 @@ impl Background {
     #[inline(always)]
     fn follow_noise(&mut self, run: usize, near: [u8; RUN], rate: f32) {
         let (distance, texture) = (&self.distance.runs()[run], &self.texture.runs()[run]);
+        let share = self.noise_share();
         let mut usual_distance = self.usual_distance.runs()[run];
         let mut usual_texture = self.usual_texture.runs()[run];
         for lane in 0..RUN {
             let rate = free(near[lane]) * rate;
-            usual_distance[lane] += rate * surprise(f32::from(distance[lane]), usual_distance[lane]);
-            usual_texture[lane] += rate * surprise(texture[lane], usual_texture[lane]);
+            usual_distance[lane] += rate * surprise(share * f32::from(distance[lane]), usual_distance[lane]);
+            usual_texture[lane] += rate * surprise(share * texture[lane], usual_texture[lane]);
         }
         self.usual_distance.runs_mut()[run] = usual_distance;
         self.usual_texture.runs_mut()[run] = usual_texture;
@@ -381,7 +391,7 @@ fn typical(planes: &[Plane<u8>]) -> Plane<f32> {
     blurred
 }
 
-/// Leaves and water stir a wide area. A small patch that strays is a slow car, which must not pass for noise.
+/// Grain covers a wide area. A small patch that strays is a slow car, which in faint footage would pass for noise.
 /// `scale` is the units of `noise` in a step.
 fn widespread(mut noise: Plane<f32>, edges: &Plane<f32>, scale: f32) -> Plane<f32> {
     let (mut opened, mut spare) = (noise.clone(), noise.clone());

@@ -10,6 +10,7 @@
 
 mod background;
 mod blobs;
+mod contrast;
 mod displacement;
 mod evidence;
 mod grid;
