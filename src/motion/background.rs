@@ -157,7 +157,7 @@ impl Background {
     pub fn train(&mut self, frames: &[Small]) {
         self.find_edges();
         for frame in frames.iter().step_by(CONTRAST_FRAMES) {
-            self.contrast = self.contrast.after(&frame.0[0]);
+            self.contrast = self.contrast.after(&frame.0[0], &self.plate.0[0]);
         }
         let stray = self.train_samples(frames);
         let size = self.plate.size();
@@ -304,7 +304,7 @@ impl Background {
         let new_second = (self.age + step).floor() > self.age.floor();
         if new_second {
             self.find_edges();
-            self.contrast = self.contrast.after(&frame.0[0]);
+            self.contrast = self.contrast.after(&frame.0[0], &self.plate.0[0]);
         }
         self.age += step;
         self.learn_shadows(frame, step);

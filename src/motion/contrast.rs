@@ -14,9 +14,11 @@ const FADING: f32 = 2.2;
 const MOST_STRETCH: f32 = 5.0;
 /// The most for dark footage, whose noise has not shrunk with its contrast.
 const MOST_IN_THE_DARK: f32 = 2.6;
-/// The stretch from which footage is fog, if its mean luma is above so many steps. Dark footage keeps sharp outlines.
+/// The stretch from which footage is fog, if nothing in it is darker than so many steps. Fog veils all that is dark.
 const FOG_STRETCH: f32 = 2.5;
-const FOG_LEVEL: f32 = 110.0;
+const FOG_LEVEL: f32 = 80.0;
+/// Steps of contrast below which a street has no edges to judge by. A bare road is plain in any weather.
+const FEATURELESS: f32 = 12.0;
 /// The share of the last look's contrast that holds at least. A frame that is blurred by a shake is no fog.
 const KEPT: f32 = 0.98;
 /// Cells between those that are looked at.
@@ -37,22 +39,30 @@ impl Contrast {
     pub const UNKNOWN: Self = Self { stretch: 1.0, is_foggy: false, strong: 0.0 };
 
     /// The contrast after one more look, which comes about every second.
-    pub fn after(self, luma: &Plane<f32>) -> Self {
-        let Size { width, height } = luma.size();
-        let (mut edges, mut total) = (Vec::new(), 0.0);
-        for top in (0..height.saturating_sub(STEP)).step_by(STEP) {
-            for left in (0..width.saturating_sub(STEP)).step_by(STEP) {
-                let block = (top..top + STEP).flat_map(|y| &luma.row(y)[left..left + STEP]);
-                let (least, most) = block.fold((f32::MAX, 0.0), |(least, most), &own| (own.min(least), own.max(most)));
-                edges.push(most - least);
-                total += least.midpoint(most);
-            }
-        }
-        let Some(last) = edges.len().checked_sub(1) else { return self };
-        let strong = *edges.select_nth_unstable_by((STRONG_EDGES * last as f32) as usize, f32::total_cmp).1;
+    pub fn after(self, frame: &Plane<f32>, plate: &Plane<f32>) -> Self {
+        let ((strong, darkest), (in_plate, _)) = (extremes(frame), extremes(plate));
         let strong = strong.max(KEPT * self.strong);
+        if in_plate < FEATURELESS {
+            return Self { strong, ..Self::UNKNOWN };
+        }
         let stretch = (CLEAR_EDGE / strong.max(1.0)).powf(FADING).clamp(1.0, MOST_STRETCH);
-        let is_foggy = stretch > FOG_STRETCH && total / edges.len() as f32 > FOG_LEVEL;
+        let is_foggy = stretch > FOG_STRETCH && darkest > FOG_LEVEL;
         Self { stretch: if is_foggy { stretch } else { stretch.min(MOST_IN_THE_DARK) }, is_foggy, strong }
     }
+}
+
+/// The contrast of a picture's strong edges, and its darkest level, in steps.
+fn extremes(luma: &Plane<f32>) -> (f32, f32) {
+    let Size { width, height } = luma.size();
+    let (mut edges, mut darkest) = (vec![0.0], f32::MAX);
+    for top in (0..height.saturating_sub(STEP)).step_by(STEP) {
+        for left in (0..width.saturating_sub(STEP)).step_by(STEP) {
+            let block = (top..top + STEP).flat_map(|y| &luma.row(y)[left..left + STEP]);
+            let (least, most) = block.fold((f32::MAX, 0.0), |(least, most), &own| (own.min(least), own.max(most)));
+            edges.push(most - least);
+            darkest = darkest.min(most);
+        }
+    }
+    let rank = (STRONG_EDGES * (edges.len() - 1) as f32) as usize;
+    (*edges.select_nth_unstable_by(rank, f32::total_cmp).1, darkest)
 }

@@ -109,6 +109,33 @@ fn jumps_of_exposure_and_white_balance_and_clouds_mark_nothing() {
     }
 }
 
+/// The street with one walker, through one of FFmpeg's filters.
+fn filtered(filter: &str) -> Trial {
+    Trial::new(&street(8.0, &[crossing()]), &format!("-vf {filter} {LOSSLESS}"), "")
+}
+
+#[test]
+fn the_sun_goes_in_while_a_bright_part_stays_as_it_was() {
+    let dimmed = "if(lt(Y,H/5),225,lum(X,Y)*(1-0.45*clip((T-2)/2,0,1)))";
+    let trial = filtered(&format!("format=yuv444p,geq=lum='{dimmed}':cb='cb(X,Y)':cr='cr(X,Y)'"));
+    trial.scores(20..80, 0.85);
+}
+
+#[test]
+fn a_walker_is_found_in_fog_and_in_the_dark() {
+    for (black, least) in [(150, 0.65), (16, 0.85)] {
+        let faded = format!("lutyuv=y={black}+(val-16)/5:u=128+(val-128)/5:v=128+(val-128)/5");
+        filtered(&format!("format=yuv420p,{faded}")).scores(10..80, least);
+    }
+}
+
+#[test]
+fn a_switch_to_grey_is_forgotten_within_a_second() {
+    let trial = filtered("hue=s=0:enable='gte(t,3)'");
+    let [_, wrong, _] = trial.counts(40..80);
+    assert!(wrong < 0.005 * 40.0 * trial.truth[0].len() as f64, "{wrong}");
+}
+
 #[test]
 fn swaying_verges_and_heavy_compression_are_not_objects() {
     let windy = Street { wind: true, ..street(8.0, &[crossing()]) };
