@@ -65,7 +65,8 @@ impl Scenery {
             return Ok(false);
         }
         let size = self.plate.format.size;
-        let side = (CELL * size.scale()).round().max(2.0) as usize;
+        // An even side holds whole colour samples.
+        let side = ((CELL * size.scale()).ceil() as usize).next_multiple_of(2);
         let changed = changed_cells(&self.plate.crop(region), plate, side);
         if changed.len() < FEWEST_CELLS {
             return Ok(false);
@@ -103,14 +104,20 @@ impl Scenery {
 fn changed_cells(earlier: &Frame, later: &Frame, side: usize) -> Vec<Rect> {
     let size = later.format.size;
     let grid = size.reduced(side);
-    let [before, after] = [earlier, later].map(|frame| {
-        let mut means = Plane::new(grid);
-        frame.planes[0].reduce(Rect::whole(size), (side, side), &mut Vec::new(), &mut means);
-        means
-    });
+    let means = |frame: &Frame| {
+        [0, 1, 2].map(|index| {
+            let (plane, (across, down), mut means) =
+                (&frame.planes[index], frame.format.chroma.shift(index), Plane::new(grid));
+            plane.reduce(Rect::whole(plane.size()), (side >> across, side >> down), &mut Vec::new(), &mut means);
+            means
+        })
+    };
+    let (before, after) = (means(earlier), means(later));
     let cells = || (0..grid.height).flat_map(|y| (0..grid.width).map(move |x| (x, y)));
-    let light =
-        median(cells().map(|(x, y)| f64::from(after.at(x, y) / before.at(x, y).max(1.0)))).unwrap_or(1.0) as f32;
-    let changed = cells().filter(|&(x, y)| (after.at(x, y) - light * before.at(x, y)).abs() > CHANGED);
-    changed.map(|(x, y)| Rect::block(x, y, side, size)).collect()
+    let light = median(cells().map(|(x, y)| f64::from(after[0].at(x, y) / before[0].at(x, y).max(1.0)))).unwrap_or(1.0);
+    let change = |x: usize, y: usize| {
+        let gains = [light as f32, 1.0, 1.0];
+        (0..3).map(|index| (after[index].at(x, y) - gains[index] * before[index].at(x, y)).abs()).sum::<f32>()
+    };
+    cells().filter(|&(x, y)| change(x, y) > CHANGED).map(|(x, y)| Rect::block(x, y, side, size)).collect()
 }
