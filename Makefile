@@ -2,7 +2,7 @@
 BINARY := $(or $(CARGO_TARGET_DIR),target)/release/groundglass
 CAMPUS := demo/vtest.avi
 
-.PHONY: build demo test snapshots bench
+.PHONY: build demo test snapshots accuracy bench
 
 build:
 	scripts/setup.sh
@@ -23,6 +23,11 @@ test:
 # After a change that is meant to change a picture.
 snapshots:
 	RENEW_SNAPSHOTS=1 cargo test --release --locked --test product snapshots::
+
+# DATA=FOLDER holds NAME.mp4 with NAME.truth.mkv for each sequence.
+accuracy:
+	scripts/setup.sh test
+	cargo run --release --locked --example accuracy -- "$(DATA)"
 
 # CLIP=FILE and SCENE=FILE time other footage; OPENCV=SCRIPT adds an OpenCV script to the race.
 bench:
