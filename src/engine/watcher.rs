@@ -1,7 +1,7 @@
 //! The engine's first half: what moves in each frame.
 
 use super::report::Meter;
-use crate::motion::{Matte, MotionSettings, Segmenter};
+use crate::motion::{Matte, MotionSettings, Segmenter, Steadier};
 use crate::picture::{Format, Frame, Rect};
 use std::sync::Arc;
 
@@ -12,18 +12,27 @@ pub(crate) struct Watcher {
     /// The second of the latest frame.
     time: f64,
     warned: bool,
+    sampled_ahead: bool,
 }
 
 impl Watcher {
     pub fn new(format: Format, region: Rect, settings: &MotionSettings, meter: Arc<Meter>) -> Self {
-        Self { segmenter: Segmenter::new(format, region, settings.park_after), region, meter, time: 0.0, warned: false }
+        Self {
+            segmenter: Segmenter::new(format, region, settings.park_after),
+            region,
+            meter,
+            time: 0.0,
+            warned: false,
+            sampled_ahead: false,
+        }
     }
 
     /// Learns the street from whole frames that are spread over time. `then` gets them as soon as they are free.
     pub fn learn(&mut self, samples: Vec<Frame>, then: impl FnOnce(Vec<Frame>)) {
         let parts: Vec<Frame> = samples.iter().map(|frame| frame.crop(self.region)).collect();
         then(samples);
-        if !parts.is_empty() {
+        self.sampled_ahead = !parts.is_empty();
+        if self.sampled_ahead {
             self.meter.time("prepare", || self.segmenter.seed(parts));
         }
     }
@@ -36,6 +45,11 @@ impl Watcher {
     pub fn watch(&mut self, frame: &Frame) -> Matte {
         self.time = frame.time;
         self.meter.time("segment", || self.segmenter.segment(frame))
+    }
+
+    /// What steadies each matte with the next, if the footage may be read ahead.
+    pub fn steadier(&self) -> Option<Steadier> {
+        self.sampled_ahead.then(|| Steadier::new(self.region))
     }
 
     /// Says once that the camera has been knocked.

@@ -1,13 +1,14 @@
 //! Things that stand still: a ghost goes at once, a person stays, a parked car joins the plate in time.
 //!
-//! A ghost is where something that is in the plate has left. Its outline is an edge in the plate and not in the
-//! frame; a real object's is the other way round.
+//! Each marked cell has a clock of how long it has held still. Patches of such cells are judged by `patch`, and those
+//! that are only street join the plate. While a large ghost is being uncovered, that is done in every frame.
 
 use super::background::Background;
 use super::blobs::{self, Blobs, Run};
-use super::grid::{self, Small};
+use super::grid::{self, NEUTRAL, Small};
+use super::patch::{self, Outline};
 use super::shape::Shaper;
-use crate::picture::simd::{max, simd};
+use crate::picture::simd::{abs_diff, max, simd};
 use crate::picture::{Plane, RUN, Size};
 
 /// Seconds between looks. What stands still needs no more.
@@ -30,20 +31,10 @@ const COVERED_DECAY: f32 = 3.0;
 const RESTLESS_WAITS: f32 = 2.0;
 /// The share of `park_after` that a blob's mean still time must reach, since some cells lag.
 const PARKED_SHARE: f32 = 0.97;
-/// Cells to either side of an outline between which its edge is measured, past the mask's own error.
-const EDGE_REACH: isize = 2;
-/// Times the other that an edge must be to count for the frame or for the plate.
-const EDGE_RATIO: f32 = 1.5;
-/// Steps that it needs beyond that, so that noise counts for neither.
-const EDGE_MARGIN: f32 = 6.0;
-/// Sides of a square of the blob's area that must border on the street: half of its outline.
-const OUTLINE_PER_SIDE: f32 = 2.0;
-/// Cells of outline below which no blob is judged.
-const LEAST_OUTLINE: f32 = 8.0;
-/// Times the frame's edges that the plate's must number in a ghost. It is high, since a mistake hides a person.
-const GHOST_RATIO: f32 = 3.0;
-/// The share of a ghost's outline that must be an edge in the plate.
-const GHOST_SHARE: f32 = 0.3;
+/// Seconds after a plain ghost for which every frame is looked at, since more of it may be uncovered.
+const ALERT: f32 = 0.5;
+/// Steps of residual that a codec's smear stays below in every plane.
+const FAINT: f32 = 10.0;
 
 pub(super) struct Lingering {
     /// The luma that each covered cell has settled on, and for how many seconds.
@@ -52,8 +43,12 @@ pub(super) struct Lingering {
     /// For how many seconds each cell has been covered, still or not.
     covered: Plane<f32>,
     since_look: f32,
+    since_ghost: f32,
+    /// The cells that have stood long enough to be judged, and those that are as they were at the last look.
     candidates: Plane<u8>,
+    unchanged: Plane<u8>,
     absorbed: Plane<u8>,
+    scratch: Plane<u8>,
     blobs: Blobs,
 }
 
@@ -65,8 +60,11 @@ impl Lingering {
             still: floats(),
             covered: floats(),
             since_look: 0.0,
+            since_ghost: ALERT,
             candidates: Plane::new(size),
+            unchanged: Plane::new(size),
             absorbed: Plane::new(size),
+            scratch: Plane::new(size),
             blobs: Blobs::default(),
         }
     }
@@ -81,7 +79,8 @@ impl Lingering {
         park_after: f32,
     ) -> Option<&Plane<u8>> {
         self.since_look += step;
-        if self.since_look < PERIOD {
+        self.since_ghost += step;
+        if self.since_look < PERIOD && self.since_ghost >= ALERT {
             return None;
         }
         let step = std::mem::take(&mut self.since_look);
@@ -95,15 +94,41 @@ impl Lingering {
             blobs::sum(blob, &self.still) > PARKED_SHARE * park_after * area
                 || blobs::sum(blob, &self.covered) > RESTLESS_WAITS * park_after * area
         };
+        let outline = |blob: &[Run]| Outline::of(blob, frame, background, shaper.mask());
         let mut any = false;
         self.absorbed.all_mut().fill(0);
         for blob in self.blobs.find(&self.candidates, 255) {
-            if parked(blob) || is_ghost(blob, frame, background.expected(), shaper.mask()) {
+            if parked(blob) || outline(blob).is_ghost() || patch::is_relit(blob, frame, background.expected()) {
                 blobs::paint(blob, &mut self.absorbed, 255);
                 any = true;
             }
         }
-        any.then(|| self.with_rim())
+        for blob in self.blobs.find(&self.unchanged, 255).filter(|blob| outline(blob).is_plain_ghost()) {
+            blobs::paint(blob, &mut self.absorbed, 255);
+            (any, self.since_ghost) = (true, 0.0);
+        }
+        if any {
+            self.with_rim();
+        }
+        // A smear gets no rim, which would reach into whoever made it.
+        self.keep_faint(background);
+        for blob in self.blobs.find(&self.unchanged, 255).filter(|blob| outline(blob).is_smear()) {
+            blobs::paint(blob, &mut self.absorbed, 255);
+            any = true;
+        }
+        any.then_some(&self.absorbed)
+    }
+
+    /// Keeps the unchanged cells that differ little from the plate once blurred, which parts a smear from its maker.
+    fn keep_faint(&mut self, background: &Background) {
+        simd! {
+            for residual in background.residual() {
+                grid::filter(residual, &mut self.scratch, grid::binomial);
+                for (unchanged, &blurred) in self.unchanged.all_mut().iter_mut().zip(self.scratch.all()) {
+                    *unchanged &= if f32::from(abs_diff(blurred, NEUTRAL)) < FAINT { 255 } else { 0 };
+                }
+            }
+        }
     }
 
     /// Advances the clocks of a run of cells, and marks those that have stood long enough to be judged.
@@ -112,7 +137,7 @@ impl Lingering {
         let mut settled = self.settled.runs()[run];
         let mut still = self.still.runs()[run];
         let mut covered = self.covered.runs()[run];
-        let mut candidates = [0; RUN];
+        let (mut candidates, mut unchanged) = ([0; RUN], [0; RUN]);
         for lane in 0..RUN {
             let (object, apart) = (mask[lane] != 0, seen[lane] - settled[lane]);
             let same = object & (apart.abs() < STILL_WITHIN);
@@ -126,11 +151,13 @@ impl Lingering {
             let stands = same & (still[lane] > WAIT);
             let overdue = covered[lane] > RESTLESS_WAITS * park_after;
             candidates[lane] = if stands | overdue { 255 } else { 0 };
+            unchanged[lane] = if same { 255 } else { 0 };
         }
         self.settled.runs_mut()[run] = settled;
         self.still.runs_mut()[run] = still;
         self.covered.runs_mut()[run] = covered;
         self.candidates.runs_mut()[run] = candidates;
+        self.unchanged.runs_mut()[run] = unchanged;
     }
 
     /// The cells where a single frame shows that the plate holds something that is not street.
@@ -139,7 +166,7 @@ impl Lingering {
         for blob in self
             .blobs
             .find(shaper.mask(), 255)
-            .filter(|blob| is_ghost(blob, frame, background.expected(), shaper.mask()))
+            .filter(|blob| Outline::of(blob, frame, background, shaper.mask()).is_ghost())
         {
             blobs::paint(blob, &mut self.absorbed, 255);
         }
@@ -148,35 +175,8 @@ impl Lingering {
 
     /// Grows what is absorbed by two cells, to take in its soft outline.
     fn with_rim(&mut self) -> &Plane<u8> {
-        grid::dilate(&self.absorbed, &mut self.candidates);
-        grid::dilate(&self.candidates, &mut self.absorbed);
+        grid::dilate(&self.absorbed, &mut self.scratch);
+        grid::dilate(&self.scratch, &mut self.absorbed);
         &self.absorbed
     }
-}
-
-/// Compares the edges of the frame and of the plate across a blob's outline, where that borders on the street.
-fn is_ghost(blob: &[Run], frame: &Small, plate: &Small, mask: &Plane<u8>) -> bool {
-    let (mut in_frame, mut in_plate, mut outline) = (0, 0, 0);
-    for (x, y) in blob.iter().flat_map(|run| run.columns.clone().map(|x| (x, run.row))) {
-        for (across, down) in [(1, 0), (-1, 0), (0, 1), (0, -1)] {
-            let at = |steps: isize| (x.saturating_add_signed(across * steps), y.saturating_add_signed(down * steps));
-            let (next, outside, inside) = (at(1), at(EDGE_REACH), at(-EDGE_REACH));
-            if mask.at(next.0, next.1) == 0 && mask.at(outside.0, outside.1) == 0 {
-                let edge = |small: &Small| {
-                    small
-                        .0
-                        .iter()
-                        .map(|plane| (plane.at(outside.0, outside.1) - plane.at(inside.0, inside.1)).abs())
-                        .sum::<f32>()
-                };
-                let (seen, expected) = (edge(frame), edge(plate));
-                in_frame += usize::from(seen > EDGE_RATIO * expected + EDGE_MARGIN);
-                in_plate += usize::from(expected > EDGE_RATIO * seen + EDGE_MARGIN);
-                outline += 1;
-            }
-        }
-    }
-    // A still patch on the side of something large has too little outline to judge by.
-    let enough = outline as f32 > (OUTLINE_PER_SIDE * (blobs::area(blob) as f32).sqrt()).max(LEAST_OUTLINE);
-    enough && in_plate as f32 > GHOST_RATIO * in_frame as f32 && in_plate as f32 > GHOST_SHARE * outline as f32
 }

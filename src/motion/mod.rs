@@ -8,7 +8,9 @@
 //! A cell is a pixel of the model's grid, and a step is one of the 255 levels of a plane. As an argument, `step` is
 //! the seconds since the last frame. Masks hold 0 and 255.
 
+mod ahead;
 mod background;
+mod blank;
 mod blobs;
 mod contrast;
 mod displacement;
@@ -19,6 +21,7 @@ mod lingering;
 mod local;
 mod matte;
 mod median;
+mod patch;
 mod plate;
 mod samples;
 mod seed;
@@ -28,12 +31,14 @@ mod shake;
 mod shape;
 mod texture;
 
+pub(crate) use ahead::Steadier;
 pub(crate) use displacement::displacement;
 pub(crate) use matte::Matte;
 pub(crate) use median::median_frame;
 pub(crate) use settings::MotionSettings;
 
 use crate::picture::{Format, Frame, Rect};
+use glam::Vec2;
 use grid::{Reducer, Small};
 use light::Light;
 use matte::Refiner;
@@ -132,6 +137,11 @@ impl Segmenter {
         self.last_time = frame.time;
 
         self.reducer.reduce(frame, self.region, &mut self.small);
+        if blank::is_blank(&self.small, street.background.plate()) {
+            // It shows neither objects nor the light, and there is nothing to learn from it.
+            self.shaper.forget();
+            return self.matte(frame, Vec2::ZERO);
+        }
         let shift = street.tracker.track(&self.small.0[0], street.background.plate(), &street.light, step);
         let seen = shake::steadied(&self.small, shift, street.background.expected(), &mut self.steady);
         street.light = Light::fit(seen, street.background.plate(), Some(self.shaper.mask()));
@@ -148,6 +158,12 @@ impl Segmenter {
 
         let shift = shift * self.reducer.factor() as f32;
         street.plate.update(frame, self.region, shift, &street.light, street.background.quiet(), step);
+        self.matte(frame, shift)
+    }
+
+    /// The mask at full size, for a frame that lies `shift` pixels from the plate.
+    fn matte(&mut self, frame: &Frame, shift: Vec2) -> Matte {
+        let street = self.street.as_ref().expect("a street is seeded before its first frame");
         self.refiner.refine(
             frame,
             self.region,

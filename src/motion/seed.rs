@@ -1,9 +1,10 @@
 //! Learning the street from frames spread over time, none of which need be empty.
 //!
 //! The plate is their temporal median. Unlike the plain median, each frame is first moved and relit to match the
-//! first, and ghosts are taken out afterwards.
+//! first, blank frames are left out, and ghosts are taken out afterwards.
 
 use super::background::Background;
+use super::blank::is_blank;
 use super::grid::{Reducer, Small};
 use super::light::Light;
 use super::lingering::Lingering;
@@ -26,7 +27,7 @@ pub(super) struct Street {
     pub lingering: Lingering,
 }
 
-/// The street, in the place and the light of the first sample.
+/// The street, in the place and the light of the first sample that shows it.
 pub(super) fn street(mut samples: Vec<Frame>, reducer: &mut Reducer, shaper: &mut Shaper) -> Street {
     let (whole, factor) = (Rect::whole(samples[0].format.size), reducer.factor());
     let mut reduced = |frame: &Frame| {
@@ -34,6 +35,10 @@ pub(super) fn street(mut samples: Vec<Frame>, reducer: &mut Reducer, shaper: &mu
         reducer.reduce(frame, whole, &mut small);
         small
     };
+    let all: Vec<Small> = samples.iter().map(&mut reduced).collect();
+    let mut shown = all.iter().map(|small| !all.iter().any(|other| is_blank(small, other)));
+    samples.retain(|_| shown.next() == Some(true));
+    drop(all);
     let mut smalls = vec![reduced(&samples[0])];
     let mut tracker = Tracker::default();
     for sample in &mut samples[1..] {

@@ -3,6 +3,7 @@
 use super::footage::{self, Footage};
 use super::job::{Event, Job};
 use super::stages::{self, Passing};
+use super::watching;
 use crate::Result;
 use crate::engine::{Meter, Report, Watcher};
 use crate::motion::MotionSettings;
@@ -32,12 +33,11 @@ pub fn segment(job: &Job, sample_ahead: bool, listener: &(dyn Fn(Event) + Sync))
     watcher.learn(samples, drop);
     stages::run(footage::QUEUE, |stages| {
         let decoded = stages.source("decode", || Ok(meter.time("decode", || footage.next())?.map(Passing::new)))?;
-        let mattes = stages.then("segment", decoded, |mut passing: Passing| {
-            let mut matte = watcher.watch(&passing.frame);
-            watcher.warning().map(Event::Warning).into_iter().for_each(listener);
-            std::mem::swap(&mut passing.frame.planes[0], &mut matte.alpha);
-            Ok(job.wants(&passing.frame).then_some(passing))
-        })?;
+        let mut frames = watching::watched(decoded, watcher, job, listener).map(|mut passing| {
+            std::mem::swap(&mut passing.frame.planes[0], &mut passing.with.alpha);
+            passing.carrying(())
+        });
+        let mattes = stages.source("segment", move || Ok(frames.next()))?;
         footage::encode(mattes, &mut writer, total, &meter, listener)
     })?;
     footage.finish(writer, &meter)

@@ -18,6 +18,7 @@ mod start;
 mod still;
 mod stylize;
 mod target;
+mod watching;
 
 pub(crate) use guessing::{Given, Guessed};
 pub use job::{Event, Job};

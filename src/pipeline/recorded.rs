@@ -3,7 +3,7 @@
 use super::footage::{self, Footage};
 use super::job::{Event, Job};
 use super::stages::{self, Passing};
-use super::{start, still};
+use super::{start, still, watching};
 use crate::Result;
 use crate::engine::{Engine, Meter, Pace, Report, Setup};
 use crate::motion::Matte;
@@ -38,15 +38,12 @@ pub fn render(scene: &Scene, job: &Job, listener: &(dyn Fn(Event) + Sync)) -> Re
     }
     let mut writer = Writer::new(&job.output, &info, &job.encoder, job.first() > 0.0)?;
     let setup = Setup::new(Pace::Recorded, meter.clone());
-    let Engine { mut watcher, mut blender, .. } = start::engine(scene, job, &info, setup, listener)?;
+    let Engine { watcher, mut blender, .. } = start::engine(scene, job, &info, setup, listener)?;
 
     stages::run(footage::QUEUE, |stages| {
         let decoded = stages.source("decode", || Ok(meter.time("decode", || footage.next())?.map(Passing::new)))?;
-        let watched = stages.then("segment", decoded, |passing: Passing| {
-            let matte = watcher.watch(&passing.frame);
-            watcher.warning().map(Event::Warning).into_iter().for_each(listener);
-            Ok(job.wants(&passing.frame).then(|| passing.carrying(matte)))
-        })?;
+        let mut frames = watching::watched(decoded, watcher, job, listener);
+        let watched = stages.source("segment", move || Ok(frames.next()))?;
         let blended = stages.then("blend", watched, |mut passing: Passing<Matte>| {
             blender.blend(&mut passing.frame, &passing.with)?;
             Ok(Some(passing.carrying(())))

@@ -20,6 +20,7 @@ mod scene;
 mod snapshots;
 mod spared;
 mod street;
+mod stuck;
 mod style;
 mod survey;
 mod systems;
