@@ -9,6 +9,8 @@ use crate::picture::{Frame, Rect};
 
 /// Steps within which two frames show the same thing at a pixel, in each plane, which allows for noise.
 const SAME_WITHIN: u8 = 6;
+/// Steps by which two mattes must differ at a pixel to be steadied. Less is the grain of a soft outline.
+const LEAST_FLICKER: u8 = 64;
 /// Pixels of two mattes that are compared at once, since nearly all agree.
 const STRIDE: usize = 32;
 
@@ -33,7 +35,9 @@ impl Steadier {
             let strides = matte.alpha.row_mut(y).chunks_mut(STRIDE).zip(next_matte.alpha.row(y).chunks(STRIDE));
             for (stride, (own, after)) in strides.enumerate().filter(|(_, (own, after))| own != after) {
                 for (x, (own, &after)) in (stride * STRIDE..).zip(own.iter_mut().zip(after)) {
-                    if *own == after || !is_same([frame, next], self.region.left + x, self.region.top + y) {
+                    if own.abs_diff(after) < LEAST_FLICKER
+                        || !is_same([frame, next], self.region.left + x, self.region.top + y)
+                    {
                         continue;
                     }
                     self.before.push(((y, x), *own));

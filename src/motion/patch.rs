@@ -52,7 +52,7 @@ impl Outline {
         let (mut outline, margin) = (Self::default(), EDGE_MARGIN / background.stretch());
         let (height, area) = (patch[patch.len() - 1].row - patch[0].row, blobs::area(patch) as f32);
         let reach = (CLEAR_REACH * height as f32) as isize;
-        for (x, y) in patch.iter().flat_map(|run| run.columns.clone().map(|x| (x, run.row))) {
+        for (x, y) in patch.iter().flat_map(|run| border(run, mask)) {
             for (across, down) in [(1, 0), (-1, 0), (0, 1), (0, -1)] {
                 let at =
                     |steps: isize| (x.saturating_add_signed(across * steps), y.saturating_add_signed(down * steps));
@@ -89,6 +89,13 @@ impl Outline {
     pub fn is_smear(&self) -> bool {
         self.is_enough && self.in_frame < SMEAR_SHARE * self.length
     }
+}
+
+/// The cells of a run that can border on the street: its ends, and those with street above or below.
+fn border(run: &Run, mask: &Plane<u8>) -> impl Iterator<Item = (usize, usize)> {
+    let (above, below) = (mask.row(run.row.saturating_sub(1)), mask.row((run.row + 1).min(mask.size().height - 1)));
+    let is_open = move |&x: &usize| x == run.columns.start || x + 1 == run.columns.end || above[x] & below[x] == 0;
+    run.columns.clone().filter(is_open).map(move |x| (x, run.row))
 }
 
 /// Whether the luma's gradients within a patch are those of the plate, whatever their strength.
