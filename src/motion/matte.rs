@@ -156,7 +156,7 @@ impl Refiner {
 
 /// The steps by which each cell of an object differs from the plate. The residual has colour doubled; this has not.
 #[inline(always)]
-fn contrast([y, u, v]: &[Plane<u8>; 3], mask: &[u8], out: &mut [u8]) {
+pub(super) fn contrast([y, u, v]: &[Plane<u8>; 3], mask: &[u8], out: &mut [u8]) {
     let residuals = y.all().iter().zip(u.all()).zip(v.all());
     for ((out, mask), ((y, u), v)) in out.iter_mut().zip(mask).zip(residuals) {
         let colour = abs_diff(*u, NEUTRAL) / 2 + abs_diff(*v, NEUTRAL) / 2;

@@ -12,9 +12,11 @@ mod ahead;
 mod background;
 mod blank;
 mod blobs;
+mod cast;
 mod contrast;
 mod displacement;
 mod evidence;
+mod glow;
 mod grid;
 mod light;
 mod lingering;
@@ -148,7 +150,7 @@ impl Segmenter {
 
         street.background.relight(seen, &street.light, self.shaper.near());
         street.background.weigh(seen, &street.light, street.tracker.blur());
-        self.shaper.shape(&street.background);
+        self.shaper.shape(seen, &street.background);
 
         street.background.learn(seen, &street.light, self.shaper.near(), step);
         if let Some(absorbed) = street.lingering.watch(seen, &street.background, &self.shaper, step, self.park_after) {

@@ -62,7 +62,7 @@ pub(super) fn street(mut samples: Vec<Frame>, reducer: &mut Reducer, shaper: &mu
     for index in [samples.len() - 1, 0] {
         shaper.forget();
         background.weigh(&smalls[index], &Light::SAME, 0.0);
-        shaper.shape(&background);
+        shaper.shape(&smalls[index], &background);
         let ghosts = lingering.ghosts(&smalls[index], &background, shaper);
         background.absorb(&smalls[index], &Light::SAME, ghosts);
         plate.absorb(ghosts);

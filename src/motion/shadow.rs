@@ -46,13 +46,19 @@ const CHANCE: f32 = 0.15;
 const VOTE_SLOPE: f32 = 6.0;
 /// The share of the usual likeness that votes against a shade can take away.
 const MOST_AGAINST: f32 = 0.6;
+/// The share of votes that fall on shadows in a sunny street. None count against a shade there, since shadows on
+/// plain ground lose their texture too. Below half of it all count, which keeps grey clothes on a dull day.
+const SUNNY: f32 = 0.14;
+/// The share of the light below which votes make no shadow, since black clothes would go with it. See `cast`.
+const BLACK: f32 = 0.37;
 /// The bin from which a shadow is so faint that compression takes its texture, so no votes count against it.
 const FAINT_FROM: usize = DEPTHS * 3 / 4;
 
 /// A cell of the frame against the plate's.
 #[derive(Clone, Copy)]
 pub(super) struct Shade {
-    ratio: f32,
+    /// The share of the light that is left.
+    pub ratio: f32,
     /// Steps of luma lost.
     pub dimmed: f32,
     luma: f32,
@@ -69,13 +75,18 @@ impl Shade {
         Self { ratio, dimmed: max(plate_y - y, 0.0), luma: y, off_hue }
     }
 
+    /// Steps by which its colour is off the plate's.
+    #[inline(always)]
+    pub fn off_hue(self) -> f32 {
+        self.off_hue[0].abs() + self.off_hue[1].abs()
+    }
+
     /// How like a shadow in any street it is, from 0 to 1.
     #[inline(always)]
     pub fn usual(self) -> f32 {
-        let off_hue = self.off_hue[0].abs() + self.off_hue[1].abs();
         let by_depth = clamp((self.ratio - DEEPEST) * DEPTH_SLOPE, 0.0, 1.0);
         // 1 up to half of the slack, and 0 at all of it.
-        let by_hue = clamp(2.0 - 2.0 * off_hue / (HUE_SLACK + HUE_PER_DIMMING * self.dimmed), 0.0, 1.0);
+        let by_hue = clamp(2.0 - 2.0 * self.off_hue() / (HUE_SLACK + HUE_PER_DIMMING * self.dimmed), 0.0, 1.0);
         by_depth * by_hue
     }
 
@@ -139,11 +150,15 @@ impl Shadows {
 
     /// Fades the votes by `step` seconds, and turns them into verdicts.
     fn judge(&mut self, step: f32) {
+        let deep = self.votes.iter().zip(&*self.verdicts).take(FAINT_FROM * HUES * HUES);
+        let tally: Vec2 = deep.map(|(votes, [learnt, _])| Vec2::new(*learnt, 1.0) * votes.y).sum();
+        let overcast = clamp(2.0 - 2.0 * tally.x / (tally.y + HALF_TRUST) / SUNNY, 0.0, 1.0);
         for (shade, (votes, verdict)) in self.votes.iter_mut().zip(&mut *self.verdicts).enumerate() {
             *votes = if votes.y < FEWEST_VOTES { Vec2::ZERO } else { *votes * (1.0 - min(step / MEMORY, 1.0)) };
             let trust = votes.y / (votes.y + HALF_TRUST);
             let likeness = clamp((votes.x / max(votes.y, FEWEST_VOTES) - CHANCE) * VOTE_SLOPE, 0.0, 1.0);
-            let against = if shade / (HUES * HUES) < FAINT_FROM { MOST_AGAINST } else { 0.0 };
+            let likeness = if ((shade / (HUES * HUES)) as f32) < BLACK * DEPTHS as f32 { 0.0 } else { likeness };
+            let against = if shade / (HUES * HUES) < FAINT_FROM { MOST_AGAINST * overcast } else { 0.0 };
             *verdict = [trust * likeness, 1.0 - trust * max(likeness, against)];
         }
     }

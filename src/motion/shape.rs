@@ -2,11 +2,14 @@
 //!
 //! The smoothing is an edge-avoiding à-trous wavelet, and its result is called belief. It departs from the usual
 //! one in being separable, with three taps, and in taking its edges from the residual. Closing and filling differ from
-//! plain morphology in that they spare what plainly shows the street.
+//! plain morphology in that they spare what plainly shows the street. `cast` takes hard shadows out before
+//! gaps are closed, and `glow` takes lamplight out afterwards.
 
 use super::background::Background;
 use super::blobs::{self, Blobs};
-use super::grid;
+use super::cast::Cast;
+use super::grid::{self, Small};
+use super::{glow, matte};
 use crate::picture::simd::{abs_diff, simd};
 use crate::picture::{Plane, Size};
 use std::ops::Range;
@@ -21,12 +24,14 @@ const PERSISTENCE: f32 = 0.15;
 const LEAST_BLOB: f32 = 12.0;
 /// The belief that it needs beyond that for each cell, which drops wide, faint patches.
 const LEAST_MEAN: f32 = 0.22;
-/// The belief that is enough in a narrow gap. The bare street has about -1.
+/// The belief of the bare street.
+const BARE: f32 = -1.0;
+/// The belief that is enough in a narrow gap.
 const IN_GAP: f32 = -0.45;
 /// The mean evidence that is enough between a head and legs, where an object is likelier.
 const IN_BODY: f32 = -0.65;
 /// The mean belief that is enough in a hole, where it is likeliest.
-const IN_HOLE: f32 = -0.8;
+const IN_HOLE: f32 = -0.5;
 /// Cells in a hole that is filled whatever it shows, since a speck of pipe on a person is worse.
 const SMALL_HOLE: usize = 20;
 /// Cells to either side within which a limb may stand beside a gap.
@@ -37,10 +42,18 @@ const BODY_HEIGHT: usize = 36;
 const BODY_GIVEN_UP: f32 = -1.5;
 /// Cells in the tallest gap that is left to `close`.
 const LEAST_GAP: usize = 3;
-/// More than one in this many of a body's rows must have no limb beside them.
-const ALONE_ONE_IN: usize = 5;
+/// The share of a body's rows that must have no limb beside them.
+const ALONE: f32 = 0.5;
 /// Cells to either side by which a body may be wider than its head.
 const SHOULDER: usize = 4;
+/// The evidence that is enough there.
+const IN_SHOULDER: f32 = -0.97;
+/// Cells in the rim that may be peeled off, which is how far coarse colour bleeds.
+const RIM: usize = 2;
+/// Times its own that the contrast nearby must be, for a cell on an outline to be rim.
+const RIM_RATIO: u8 = 4;
+/// Steps taken from that contrast first, so that a faint object loses nothing.
+const RIM_FROM: u8 = 20;
 
 pub(super) struct Shaper {
     /// How alike each cell is to the next across, and to the next down.
@@ -51,7 +64,10 @@ pub(super) struct Shaper {
     mask: Plane<u8>,
     near: Plane<u8>,
     scratch: Plane<u8>,
+    /// How far each cell is from the plate, and the most of that within two cells.
+    contrasts: [Plane<u8>; 2],
     blobs: Blobs,
+    cast: Cast,
 }
 
 /// Averages each cell with those `offset` before and after it, by their links.
@@ -118,7 +134,7 @@ fn body_above(mask: &Plane<u8>, evidence: &Plane<f32>, x: usize, y: usize) -> Ra
     // The shade between a hand and a foot has a leg beside it all the way.
     let beside = x.saturating_sub(BODY_HALF_WIDTH)..(x + BODY_HALF_WIDTH).min(mask.size().width);
     let alone = |y: &usize| mask.row(*y)[beside.clone()].iter().all(|&cell| cell == 0);
-    let is_body = has_head && sum > 0.0 && ALONE_ONE_IN * (top..y).filter(alone).count() > y - top;
+    let is_body = has_head && sum > 0.0 && (top..y).filter(alone).count() as f32 > ALONE * (y - top) as f32;
     if is_body { top..y } else { y..y }
 }
 
@@ -132,7 +148,9 @@ impl Shaper {
             mask: bytes(),
             near: bytes(),
             scratch: bytes(),
+            contrasts: [bytes(), bytes()],
             blobs: Blobs::default(),
+            cast: Cast::default(),
         }
     }
 
@@ -178,7 +196,7 @@ impl Shaper {
     }
 
     /// Turns the evidence of the frame last weighed into the mask.
-    pub fn shape(&mut self, background: &Background) {
+    pub fn shape(&mut self, frame: &Small, background: &Background) {
         simd! {
             persist(background.evidence().all(), self.mask.all(), self.belief.all_mut());
         }
@@ -189,16 +207,47 @@ impl Shaper {
                 *cell = if belief > 0.0 { 255 } else { 0 };
             }
         }
+        let expected = background.expected();
+        let is_lamplit = glow::is_lamplit(&frame.0[0], &expected.0[0]);
+        let cast = if is_lamplit { Vec::new() } else { self.cast.find(&self.mask, &mut self.blobs, frame, expected) };
+        for &(x, y) in &cast {
+            (self.mask.row_mut(y)[x], self.belief.row_mut(y)[x]) = (0, BARE);
+        }
         for blob in self.blobs.find(&self.mask, 255) {
             if blobs::sum(blob, &self.belief) < LEAST_BLOB + LEAST_MEAN * blobs::area(blob) as f32 {
                 blobs::paint(blob, &mut self.mask, 0);
             }
         }
-        self.bridge(background.evidence());
         self.close();
+        self.peel(background.residual());
+        self.bridge(background.evidence());
         self.fill_holes();
+        // Hard shadows and light stay in `near`, or they would be learnt as street and hide what looks like them.
         grid::dilate(&self.mask, &mut self.scratch);
+        cast.into_iter().for_each(|(x, y)| self.scratch.row_mut(y)[x] = 255);
         grid::dilate(&self.scratch, &mut self.near);
+        if is_lamplit {
+            glow::remove(&mut self.mask, frame, expected, &mut self.scratch);
+        }
+    }
+
+    /// Takes off the faint rim that blur, ringing and coarse colour leave round a distinct object.
+    fn peel(&mut self, residual: &[Plane<u8>; 3]) {
+        let [contrast, nearby] = &mut self.contrasts;
+        simd! {
+            matte::contrast(residual, self.mask.all(), contrast.all_mut());
+        }
+        grid::dilate(contrast, &mut self.scratch);
+        grid::dilate(&self.scratch, nearby);
+        for _ in 0..RIM {
+            grid::erode(&self.mask, &mut self.scratch);
+            simd! {
+                let inputs = self.scratch.all().iter().zip(contrast.all().iter().zip(nearby.all()));
+                for (cell, (inner, (&own, &most))) in self.mask.all_mut().iter_mut().zip(inputs) {
+                    *cell &= inner | if own < most.saturating_sub(RIM_FROM) / RIM_RATIO { 0 } else { 255 };
+                }
+            }
+        }
     }
 
     /// People stand upright, so what lies between a head and legs is a body, unless it plainly shows the street.
@@ -218,7 +267,7 @@ impl Shaper {
         }
         // A body is wider than its head.
         for (x, y) in bridged {
-            let weak = |x: &usize| evidence.at(*x, y) > IN_HOLE;
+            let weak = |x: &usize| evidence.at(*x, y) > IN_SHOULDER;
             let left = (0..x).rev().take(SHOULDER).take_while(weak).count();
             let right = (x + 1..width).take(SHOULDER).take_while(weak).count();
             self.mask.row_mut(y)[x - left..=x + right].fill(255);

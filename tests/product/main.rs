@@ -17,6 +17,7 @@ mod models;
 mod motion;
 mod picture;
 mod scene;
+mod shadows;
 mod snapshots;
 mod spared;
 mod street;

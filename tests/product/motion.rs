@@ -5,31 +5,31 @@ use crate::street::{ASPHALT, Actor, Street};
 use glam::{Vec2, Vec3, vec2, vec3};
 use std::ops::Range;
 
-const RED: Vec3 = vec3(0.75, 0.2, 0.2);
-const LOSSLESS: &str = "-c:v ffv1";
+pub const RED: Vec3 = vec3(0.75, 0.2, 0.2);
+pub const LOSSLESS: &str = "-c:v ffv1";
 
-fn street(seconds: f32, actors: &[Actor]) -> Street {
+pub fn street(seconds: f32, actors: &[Actor]) -> Street {
     Street { width: 400, height: 226, fps: 10.0, seconds, actors: actors.into(), ..Street::busy() }
 }
 
-fn walker(color: Vec3, route: &[[f32; 3]]) -> Actor {
+pub fn walker(color: Vec3, route: &[[f32; 3]]) -> Actor {
     Actor { car: false, color, route: route.into() }
 }
 
-fn crossing() -> Actor {
+pub fn crossing() -> Actor {
     walker(RED, &[[0.0, -4.0, 7.0], [8.0, 4.0, 8.0]])
 }
 
 /// The truth and the matte of each frame.
-struct Trial {
+pub struct Trial {
     lab: Lab,
-    truth: Vec<Vec<u8>>,
-    matte: Vec<Vec<u8>>,
+    pub truth: Vec<Vec<u8>>,
+    pub matte: Vec<Vec<u8>>,
     said: String,
 }
 
 impl Trial {
-    fn new(street: &Street, encoding: &str, flags: &str) -> Self {
+    pub fn new(street: &Street, encoding: &str, flags: &str) -> Self {
         let lab = Lab::new();
         let truth = street.film(&lab.path("in.mkv"), encoding);
         let said = lab.run(&format!("segment in.mkv -o matte.mkv {flags}")).is(0, &[]).err;
