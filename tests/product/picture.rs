@@ -90,7 +90,8 @@ fn inked_lines_cross_the_cutaway_and_grain_does_not() {
         [random.u8(..14) + if (380..386).contains(&x) { 20 } else { 130 }; 3].into()
     });
     road.save(lab.path("road.png")).unwrap();
-    lab.ok("render scene.toml road.png -o out.png --layers layers --set blend.edge_color=#000000");
+    // A black line that is plumb from the top of the picture to its foot would be taken for a post.
+    lab.ok("render scene.toml road.png -o out.png --layers layers --set blend.edge_color=#000000 --set street.standing=off");
     let (edges, row) = (lab.layer("image_edges"), pixel_of([0.0, 11.0, -0.8], (768, 576)).1);
     assert!((row - 20..row + 10).all(|y| (378..388).any(|x| edges[(x, y)][0] < 0.8)));
     assert!((row - 20..row + 10).all(|y| (290..365).all(|x| edges[(x, y)][0] > 0.97)));
