@@ -21,7 +21,7 @@ use crate::picture::{Plane, RUN};
 /// Steps of residual per step of Y, U and V. Colour counts double, since it varies less than luma.
 const PLANE_WEIGHTS: [f32; 3] = [1.0, 2.0, 2.0];
 /// The share of its noise that counts for a cell in fog. The verdicts of many are summed, so few strays survive.
-const POOLED_NOISE: f32 = 0.45;
+const POOLED_NOISE: f32 = 0.2;
 /// Cells to either side within which something distinct may own a shade.
 const BESIDE: usize = 5;
 /// Seconds between lessons. The street changes slowly, so most frames need not be learnt from.
@@ -143,6 +143,10 @@ impl Background {
 
     pub fn stretch(&self) -> f32 {
         self.contrast.stretch
+    }
+
+    pub fn is_foggy(&self) -> bool {
+        self.contrast.is_foggy
     }
 
     pub fn evidence(&self) -> &Plane<f32> {

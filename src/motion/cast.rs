@@ -59,8 +59,7 @@ struct Strip {
 impl Strip {
     /// The even, dark tone that rises from an object's lowest cell in a column, if there is one.
     fn above(mask: &Plane<u8>, frame: &Small, expected: &Small, x: usize, bottom: usize) -> Option<Self> {
-        let cell = |small: &Small, y: usize| small.0.each_ref().map(|plane| plane.at(x, y));
-        let shade = |y: usize| Shade::new(cell(frame, y), cell(expected, y));
+        let shade = |y: usize| Shade::new(frame.at(x, y), expected.at(x, y));
         let upwards =
             |from: usize| (0..from).rev().take_while(move |&y| mask.at(x, y) != 0 && shade(y).off_hue() < OFF_HUE);
         let has_settled = |&y: &usize| y > 0 && shade(y).ratio < PALEST.min(shade(y - 1).ratio + EVEN);

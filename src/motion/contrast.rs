@@ -19,6 +19,8 @@ const FOG_STRETCH: f32 = 2.5;
 const FOG_LEVEL: f32 = 80.0;
 /// Steps of contrast below which a street has no edges to judge by. A bare road is plain in any weather.
 const FEATURELESS: f32 = 12.0;
+/// Times the median edge that the strong ones must be, or they are only the grain or dither of such a street.
+const OVER_GRAIN: f32 = 3.0;
 /// The share of the last look's contrast that holds at least. A frame that is blurred by a shake is no fog.
 const KEPT: f32 = 0.98;
 /// Cells between those that are looked at.
@@ -40,9 +42,9 @@ impl Contrast {
 
     /// The contrast after one more look, which comes about every second.
     pub fn after(self, frame: &Plane<f32>, plate: &Plane<f32>) -> Self {
-        let ((strong, darkest), (in_plate, _)) = (extremes(frame), extremes(plate));
+        let ([strong, grain, darkest], [in_plate, ..]) = (extremes(frame), extremes(plate));
         let strong = strong.max(KEPT * self.strong);
-        if in_plate < FEATURELESS {
+        if in_plate < FEATURELESS || strong < OVER_GRAIN * grain {
             return Self { strong, ..Self::UNKNOWN };
         }
         let stretch = (CLEAR_EDGE / strong.max(1.0)).powf(FADING).clamp(1.0, MOST_STRETCH);
@@ -51,8 +53,8 @@ impl Contrast {
     }
 }
 
-/// The contrast of a picture's strong edges, and its darkest level, in steps.
-fn extremes(luma: &Plane<f32>) -> (f32, f32) {
+/// The contrast of a picture's strong edges and of its median one, and its darkest level, in steps.
+fn extremes(luma: &Plane<f32>) -> [f32; 3] {
     let Size { width, height } = luma.size();
     let (mut edges, mut darkest) = (vec![0.0], f32::MAX);
     for top in (0..height.saturating_sub(STEP)).step_by(STEP) {
@@ -63,6 +65,7 @@ fn extremes(luma: &Plane<f32>) -> (f32, f32) {
             darkest = darkest.min(most);
         }
     }
-    let rank = (STRONG_EDGES * (edges.len() - 1) as f32) as usize;
-    (*edges.select_nth_unstable_by(rank, f32::total_cmp).1, darkest)
+    let last = (edges.len() - 1) as f32;
+    let mut edge = |share: f32| *edges.select_nth_unstable_by((share * last) as usize, f32::total_cmp).1;
+    [edge(STRONG_EDGES), edge(0.5), darkest]
 }

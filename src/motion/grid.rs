@@ -22,6 +22,12 @@ impl Small {
         self.0[0].size()
     }
 
+    /// Spelt out, since `map` on an array is not inlined.
+    #[inline(always)]
+    pub fn at(&self, x: usize, y: usize) -> [f32; 3] {
+        [self.0[0].at(x, y), self.0[1].at(x, y), self.0[2].at(x, y)]
+    }
+
     #[inline(always)]
     pub fn run(&self, run: usize) -> [&[f32; RUN]; 3] {
         [&self.0[0].runs()[run], &self.0[1].runs()[run], &self.0[2].runs()[run]]

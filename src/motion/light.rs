@@ -85,8 +85,7 @@ impl Light {
         let places = (step / 2..size.height)
             .step_by(step)
             .flat_map(|y| (step / 2..size.width).step_by(step).map(move |x| (x, y)));
-        let read =
-            |small: &Small, (x, y): (usize, usize)| Vec3::from_array(small.0.each_ref().map(|plane| plane.at(x, y)));
+        let read = |small: &Small, (x, y): (usize, usize)| Vec3::from_array(small.at(x, y));
         let pairs: Vec<(Vec3, Vec3)> = places
             .filter(|&(x, y)| moving.is_none_or(|moving| moving.at(x, y) == 0))
             .map(|at| (read(plate, at), read(frame, at)))

@@ -159,7 +159,8 @@ impl Segmenter {
         }
 
         let shift = shift * self.reducer.factor() as f32;
-        street.plate.update(frame, self.region, shift, &street.light, street.background.quiet(), step);
+        let masks = [street.background.quiet(), self.shaper.near()];
+        street.plate.update(frame, self.region, shift, &street.light, masks, step);
         self.matte(frame, shift)
     }
 

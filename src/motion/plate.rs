@@ -50,8 +50,17 @@ impl Plate {
         self.absorbed = Some(cells.clone());
     }
 
-    /// Follows the light at once, and now and then takes in the cells that are `quiet`.
-    pub fn update(&mut self, frame: &Frame, region: Rect, shift: Vec2, light: &Light, quiet: &Plane<u8>, step: f32) {
+    /// Follows the light at once, and now and then takes in the cells that are `quiet` and not `near` an object.
+    /// What was quiet at the last lesson may have been walked into since.
+    pub fn update(
+        &mut self,
+        frame: &Frame,
+        region: Rect,
+        shift: Vec2,
+        light: &Light,
+        [quiet, near]: [&Plane<u8>; 2],
+        step: f32,
+    ) {
         let change = light.after(&self.light.inverse());
         if change.size() > RELIGHT_FROM {
             let plate = Arc::make_mut(&mut self.frame);
@@ -63,7 +72,9 @@ impl Plate {
             return;
         }
         (self.since_update, self.updates, self.light) = (0.0, self.updates.wrapping_add(1), *light);
-        self.shares.all_mut().iter_mut().zip(quiet.all()).for_each(|(share, quiet)| *share = quiet & SHARE);
+        for ((share, quiet), near) in self.shares.all_mut().iter_mut().zip(quiet.all()).zip(near.all()) {
+            *share = quiet & !near & SHARE;
+        }
         if let Some(absorbed) = self.absorbed.take() {
             self.shares.all_mut().iter_mut().zip(absorbed.all()).for_each(|(share, absorbed)| *share |= absorbed);
         }

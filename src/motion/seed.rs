@@ -66,7 +66,7 @@ pub(super) fn street(mut samples: Vec<Frame>, reducer: &mut Reducer, shaper: &mu
         let ghosts = lingering.ghosts(&smalls[index], &background, shaper);
         background.absorb(&smalls[index], &Light::SAME, ghosts);
         plate.absorb(ghosts);
-        plate.update(&samples[index], whole, Vec2::ZERO, &Light::SAME, &Plane::new(ghosts.size()), 0.0);
+        plate.update(&samples[index], whole, Vec2::ZERO, &Light::SAME, [&Plane::new(ghosts.size()); 2], 0.0);
     }
     Street { plate, background, tracker: Tracker::default(), light: Light::SAME, lingering }
 }

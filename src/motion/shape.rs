@@ -219,13 +219,21 @@ impl Shaper {
             }
         }
         self.close();
-        self.peel(background.residual());
-        self.bridge(background.evidence());
+        // In fog a thing's own tones are as faint as a rim, and a queue would pass for heads over legs.
+        if !background.is_foggy() {
+            self.peel(background.residual());
+            self.bridge(background.evidence());
+        }
         self.fill_holes();
         // Hard shadows and light stay in `near`, or they would be learnt as street and hide what looks like them.
         grid::dilate(&self.mask, &mut self.scratch);
         cast.into_iter().for_each(|(x, y)| self.scratch.row_mut(y)[x] = 255);
         grid::dilate(&self.scratch, &mut self.near);
+        if background.is_foggy() {
+            // Judging cells with their neighbours has grown each thing by one.
+            grid::erode(&self.mask, &mut self.scratch);
+            std::mem::swap(&mut self.mask, &mut self.scratch);
+        }
         if is_lamplit {
             glow::remove(&mut self.mask, frame, expected, &mut self.scratch);
         }
