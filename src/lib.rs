@@ -1,4 +1,4 @@
-//! An augmented-reality X-ray compositor: it shows the pipes under a street in a fixed camera's video.
+//! An augmented-reality X-ray compositor: it shows the pipes under a street in a camera's video.
 //!
 //! The features `cli`, `viewer` and `webcam` are on by default, and only the `groundglass` command needs them. With
 //! `default-features = false` the library builds no argument parser, no window and no webcam driver.
@@ -30,6 +30,7 @@ mod site;
 mod street;
 mod style;
 mod text;
+mod track;
 mod video;
 #[cfg(feature = "viewer")]
 mod viewer;

@@ -52,17 +52,21 @@ impl<'a> Board<'a> {
             && !self.leaders.iter().any(|&leader| pierces(leader, low, high))
     }
 
+    /// Whether a box lies in the picture, and is free.
+    pub fn fits(&self, low: DVec2, high: DVec2) -> bool {
+        low.cmpge(DVec2::ZERO).all() && high.cmple(self.size).all() && self.is_free(low, high)
+    }
+
     /// The share of a card that would hide the cutaway, or nothing if it does not fit there.
     pub fn cost(&self, low: DVec2, high: DVec2) -> Option<f64> {
         let (low, high, (columns, rows)) = (low - self.gap, high + self.gap, PROBES);
-        let fits = low.cmpge(DVec2::ZERO).all() && high.cmple(self.size).all() && self.is_free(low, high);
         let cells = self.busy.size().width as f64 / self.size.x;
         let hidden = |probe: u32| {
             let share = glam::uvec2(probe % columns, probe / columns).as_dvec2();
             let at = (low + (high - low) * share / glam::uvec2(columns - 1, rows - 1).as_dvec2()) * cells;
             f64::from(self.busy.at(at.x as usize, at.y as usize)) / f64::from(u8::MAX)
         };
-        fits.then(|| (0..columns * rows).map(hidden).sum::<f64>() / f64::from(columns * rows))
+        self.fits(low, high).then(|| (0..columns * rows).map(hidden).sum::<f64>() / f64::from(columns * rows))
     }
 
     /// The cost of a leader, or nothing if it would pass under a card.

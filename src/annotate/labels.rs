@@ -1,15 +1,13 @@
-//! Labels with leader lines. They are placed once for a scene, so they stay still.
+//! Labels with leader lines. They are placed once, so they stay still.
 //!
 //! Each in turn tries its card at several distances all round each of its anchors, and takes the cheapest place that is
 //! free. A label that finds none is left out. Lengths are pixels at 576 rows.
 
 use super::board::Board;
-use super::naming::{self, Label};
+use super::naming::Label;
 use super::sheet::{Sheet, WHITE};
-use crate::cutaway::View;
-use crate::geo::Units;
 use crate::picture::Color;
-use glam::DVec2;
+use glam::{DVec2, DVec3};
 
 /// The lengths of leader that are tried.
 const REACHES: [f64; 6] = [20.0, 38.0, 60.0, 90.0, 130.0, 180.0];
@@ -45,13 +43,22 @@ const ROWS: [Row; 3] = [
 ];
 
 /// A label that has found its place.
+#[derive(Clone, PartialEq)]
 pub(super) struct Card {
     pub lines: Vec<String>,
     pub low: DVec2,
     pub high: DVec2,
     /// From the thing to the card.
     pub leader: [DVec2; 2],
+    /// Where the leader starts, in the world.
+    pub point: DVec3,
     color: Color,
+}
+
+impl Card {
+    pub fn names(&self, label: &Label) -> bool {
+        self.lines[0] == label.title && self.color == label.color
+    }
 }
 
 fn cheapest(sheet: &Sheet, board: &Board, label: &Label) -> Option<Card> {
@@ -69,33 +76,35 @@ fn cheapest(sheet: &Sheet, board: &Board, label: &Label) -> Option<Card> {
             let Some((hidden, length)) = board.cost(low, high).zip(board.leader_cost(leader)) else { continue };
             let cost = HIDING * hidden + length + anchor.cost;
             if best.as_ref().is_none_or(|best| cost < best.0) {
-                best = Some((cost, Card { lines: lines.clone(), low, high, leader, color: label.color }));
+                best = Some((
+                    cost,
+                    Card { lines: lines.clone(), low, high, leader, point: anchor.point, color: label.color },
+                ));
             }
         }
     }
     best.map(|(_, card)| card)
 }
 
-pub(super) fn place(sheet: &Sheet, board: &mut Board, view: &View, units: Units) -> Vec<Card> {
+pub(super) fn place(sheet: &Sheet, board: &mut Board, labels: &[Label]) -> Vec<Card> {
     let settle = |label: &Label| {
         let card = cheapest(sheet, board, label)?;
         board.take(card.low, card.high);
         board.lead(card.leader);
         Some(card)
     };
-    naming::labels(sheet, view, units).iter().filter_map(settle).collect()
+    labels.iter().filter_map(settle).collect()
 }
 
-pub(super) fn draw(sheet: &mut Sheet, board: &mut Board, view: &View, units: Units) {
-    for Card { lines, low, high, leader, color } in place(sheet, board, view, units) {
-        sheet.rimmed(&[leader], WHITE, 1.0, None);
-        sheet.dot(leader[0], DOT, WHITE);
-        sheet.card(low, high);
-        let top = low + STRIPE * sheet.scale;
-        sheet.rimmed(&[[top, top.with_y(high.y - (STRIPE.y + 1.0) * sheet.scale)]], color, STRIPE_WIDTH, None);
-        for (line, row) in lines.iter().zip(&ROWS) {
-            let start = low + DVec2::new(INDENT, row.baseline) * sheet.scale;
-            sheet.write(&sheet.shape(line, row.size), start, row.color, row.weight);
-        }
+pub(super) fn draw(sheet: &mut Sheet, card: &Card) {
+    let Card { ref lines, low, high, leader, color, .. } = *card;
+    sheet.rimmed(&[leader], WHITE, 1.0, None);
+    sheet.dot(leader[0], DOT, WHITE);
+    sheet.card(low, high);
+    let top = low + STRIPE * sheet.scale;
+    sheet.rimmed(&[[top, top.with_y(high.y - (STRIPE.y + 1.0) * sheet.scale)]], color, STRIPE_WIDTH, None);
+    for (line, row) in lines.iter().zip(&ROWS) {
+        let start = low + DVec2::new(INDENT, row.baseline) * sheet.scale;
+        sheet.write(&sheet.shape(line, row.size), start, row.color, row.weight);
     }
 }

@@ -8,7 +8,14 @@ use crate::picture::Color;
 use glam::DVec2;
 use std::collections::BTreeSet;
 
-pub(super) fn draw(sheet: &mut Sheet, board: &mut Board, view: &View, settings: &AnnotateSettings) {
+/// Draws it in `corner`, or else in the one where it hides least, and says which. (0, 0) is top left and (1, 1) bottom right.
+pub(super) fn draw(
+    sheet: &mut Sheet,
+    board: &mut Board,
+    view: &View,
+    settings: &AnnotateSettings,
+    corner: Option<DVec2>,
+) -> Option<DVec2> {
     let (pipes, scale) = (&view.site.pipes, sheet.scale);
     let seen = pipes.iter().filter(|pipe| !super::trace(view.camera, &pipe.path).is_empty());
     let kinds: BTreeSet<_> = seen.clone().map(|pipe| (pipe.utility, pipe.color.0)).collect();
@@ -30,12 +37,14 @@ pub(super) fn draw(sheet: &mut Sheet, board: &mut Board, view: &View, settings: 
         signs.into_iter().filter(|sign| sign.0).map(|(_, text, ink, width, dash)| (text.into(), ink, width, dash)),
     );
     let texts: Vec<_> = rows.iter().map(|row| sheet.shape(&row.0, 11.0)).collect();
-    let Some(widest) = texts.iter().map(|text| text.width).reduce(f64::max) else { return };
+    let Some(widest) = texts.iter().map(|text| text.width).reduce(f64::max) else { return corner };
     let size = DVec2::new(widest + 42.0 * scale, (rows.len() as f64 * 15.0 + 10.0) * scale);
-    let corners = [(0.0, 1.0), (1.0, 1.0), (0.0, 0.0), (1.0, 0.0)]
-        .map(|corner| (8.0 * scale + (sheet.size() - size - 16.0 * scale) * DVec2::from(corner)).round());
-    let costed = corners.into_iter().filter_map(|low| Some((board.cost(low, low + size)?, low)));
-    let Some((_, low)) = costed.min_by(|a, b| a.0.total_cmp(&b.0)) else { return };
+    let (room, corners) = (sheet.size() - size - 16.0 * scale, [DVec2::Y, DVec2::ONE, DVec2::ZERO, DVec2::X]);
+    let place = |corner: DVec2| (8.0 * scale + room * corner).round();
+    let costed =
+        corners.into_iter().filter_map(|corner| Some((board.cost(place(corner), place(corner) + size)?, corner)));
+    let corner = corner.or(costed.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, corner)| corner))?;
+    let low = place(corner);
     board.take(low, low + size);
     sheet.card(low, low + size);
     for (index, ((_, ink, width, dash), text)) in rows.into_iter().zip(&texts).enumerate() {
@@ -43,4 +52,5 @@ pub(super) fn draw(sheet: &mut Sheet, board: &mut Board, view: &View, settings: 
         sheet.lines(&[[at(10.0, 12.0), at(25.0, 12.0)]], ink, width, dash);
         sheet.write(text, at(33.0, 16.5), WHITE, 0.3);
     }
+    Some(corner)
 }

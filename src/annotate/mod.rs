@@ -10,6 +10,7 @@ mod legend;
 mod marks;
 mod naming;
 mod paint;
+mod pinned;
 mod plan;
 mod ruler;
 mod shaping;
@@ -17,8 +18,10 @@ mod sheet;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use badge::lost;
 pub(crate) use check::{fit_picture, grid};
 pub(crate) use hidden::hidden_pipes;
+pub(crate) use pinned::{Layout, Pin, pinned};
 pub(crate) use plan::plan;
 
 use crate::camera::Camera;
@@ -62,16 +65,17 @@ pub(crate) fn on_top(view: &View, settings: &AnnotateSettings, busy: &Plane<u8>)
         Sheet::over(view.camera).filter(|_| settings.labels || settings.legend || view.camera.is_guess())?;
     let mut board = board::Board::new(&sheet, busy);
     if view.camera.is_guess() {
-        badge::draw(&mut sheet, &mut board);
+        badge::guessed(&mut sheet, &mut board);
     }
-    if settings.labels {
-        ruler::draw(&mut sheet, &mut board, view, settings.units);
+    for wall in view.walls.iter().filter(|_| settings.labels) {
+        ruler::draw(&mut sheet, &mut board, view, wall, settings.units);
     }
     if settings.legend {
-        legend::draw(&mut sheet, &mut board, view, settings);
+        legend::draw(&mut sheet, &mut board, view, settings, None);
     }
     if settings.labels {
-        labels::draw(&mut sheet, &mut board, view, settings.units);
+        let cards = labels::place(&sheet, &mut board, &naming::labels(&sheet, view, settings.units));
+        cards.iter().for_each(|card| labels::draw(&mut sheet, card));
     }
     Some(sheet.pixmap)
 }

@@ -42,6 +42,7 @@ pub(super) struct Label {
 
 /// Where a leader may end.
 pub(super) struct Anchor {
+    pub point: DVec3,
     pub pixel: DVec2,
     /// The line of details for that place.
     pub details: String,
@@ -77,7 +78,7 @@ fn of_pipe(sheet: &Sheet, view: &View, pipe: &Pipe, conflict: Option<&Conflict>,
             Sight::Backed | Sight::Close => CROWDED,
         };
         let cost = cost + crowding + if is_solid { 0.0 } else { GHOSTED };
-        Some(Anchor { pixel, details: details(pipe, view.site.ground.depth(point), units), cost })
+        Some(Anchor { point, pixel, details: details(pipe, view.site.ground.depth(point), units), cost })
     };
     let along = sampled(view.camera, &pipe.path, SPACING * sheet.scale).into_iter().flatten();
     let along: Vec<DVec3> = along.filter(|place| sheet.holds(place.1, DOT_ROOM)).map(|place| place.0).collect();
@@ -108,8 +109,10 @@ pub(super) fn labels(sheet: &Sheet, view: &View, units: Units) -> Vec<Label> {
     let pipes = near.into_iter().filter_map(|index| of_pipe(sheet, view, &site.pipes[index], conflict(index), units));
     let mut labels: Vec<Label> = pipes.take(MOST_PIPES).collect();
     let mut name = |title: &str, color: Color, places: Vec<DVec3>, details: String, rank: f64| {
-        let seen = places.iter().filter_map(|&place| view.camera.project(place)).filter(|&at| sheet.holds(at, 0.0));
-        let anchors = seen.map(|pixel| Anchor { pixel, details: details.clone(), cost: 0.0 }).collect();
+        let seen = places
+            .iter()
+            .filter_map(|&point| Some((point, view.camera.project(point).filter(|&at| sheet.holds(at, 0.0))?)));
+        let anchors = seen.map(|(point, pixel)| Anchor { point, pixel, details: details.clone(), cost: 0.0 }).collect();
         labels.push(Label { color, title: title.into(), anchors, warning: None, rank });
     };
     for dig in &site.digs {

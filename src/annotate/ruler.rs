@@ -3,9 +3,9 @@
 use super::board::Board;
 use super::sheet::{Sheet, WHITE};
 use super::trace;
-use crate::cutaway::View;
+use crate::cutaway::{View, Wall};
 use crate::geo::{Unit, Units};
-use glam::DVec2;
+use glam::{DVec2, DVec3};
 
 /// Where it may stand, as shares of the wall's length: the ends first.
 const PLACES: [f64; 7] = [0.0, 1.0, 0.1, 0.9, 0.25, 0.75, 0.5];
@@ -24,33 +24,33 @@ const OFFSET: DVec2 = DVec2::new(8.0, 4.0);
 /// Metres of rounding error that must not drop the last tick.
 const ROUNDING: f64 = 1e-6;
 
-pub(super) fn draw(sheet: &mut Sheet, board: &mut Board, view: &View, units: Units) {
+/// Draws that of one wall, and gives its middle.
+pub(super) fn draw(sheet: &mut Sheet, board: &mut Board, view: &View, wall: &Wall, units: Units) -> Option<DVec3> {
     let (camera, ground, scale) = (view.camera, &view.site.ground, sheet.scale);
     let (unit, name) = if units == Units::Metric { (Unit::METRE, "m") } else { (Unit::FOOT, "ft") };
-    for wall in &view.walls {
-        let ends = |share: f64| {
-            let at = wall.from.lerp(wall.to, share);
-            let ends = [camera.project(ground.below(at, 0.0))?, camera.project(ground.below(at, wall.depth))?];
-            let roomy = |pixel: &DVec2| pixel.x.min(sheet.size().x - pixel.x) > ROOM * scale && pixel.y > 0.0;
-            ends.iter().all(roomy).then_some((at, ends))
-        };
-        let Some((at, [top, bottom])) = PLACES.into_iter().find_map(ends) else { continue };
-        let middle = camera.project(ground.below(wall.from.midpoint(wall.to), 0.0));
-        let side = middle.map_or(-1.0, |middle| (top.x - middle.x).signum());
-        let pixels = top.distance(bottom) / wall.depth * unit.0;
-        let step = STEPS.into_iter().find(|step| step * pixels > LINE * scale).unwrap_or(STEPS[STEPS.len() - 1]);
-        sheet.rimmed(&trace(camera, &[ground.below(at, 0.0), ground.below(at, wall.depth)]), WHITE, 1.0, None);
-        let depths = (0..).map(|tick| f64::from(tick) * step);
-        for depth in depths.take_while(|depth| depth * unit.0 <= wall.depth + ROUNDING) {
-            let Some(pixel) = camera.project(ground.below(at, depth * unit.0)) else { continue };
-            let text = sheet.shape(&format!("{depth} {name}"), TEXT);
-            sheet.rimmed(&[[pixel, pixel + DVec2::X * side * TICK * scale]], WHITE, 1.0, None);
-            let start = pixel + DVec2::new(side * OFFSET.x * scale + side.min(0.0) * text.width, OFFSET.y * scale);
-            let (low, high) = (start - DVec2::Y * TEXT * scale, start + DVec2::X * text.width);
-            if board.is_free(low, high) {
-                sheet.caption(&text, start);
-                board.take(low, high);
-            }
+    let ends = |share: f64| {
+        let at = wall.from.lerp(wall.to, share);
+        let ends = [camera.project(ground.below(at, 0.0))?, camera.project(ground.below(at, wall.depth))?];
+        let roomy = |pixel: &DVec2| pixel.x.min(sheet.size().x - pixel.x) > ROOM * scale && pixel.y > 0.0;
+        ends.iter().all(roomy).then_some((at, ends))
+    };
+    let (at, [top, bottom]) = PLACES.into_iter().find_map(ends)?;
+    let middle = camera.project(ground.below(wall.from.midpoint(wall.to), 0.0));
+    let side = middle.map_or(-1.0, |middle| (top.x - middle.x).signum());
+    let pixels = top.distance(bottom) / wall.depth * unit.0;
+    let step = STEPS.into_iter().find(|step| step * pixels > LINE * scale).unwrap_or(STEPS[STEPS.len() - 1]);
+    sheet.rimmed(&trace(camera, &[ground.below(at, 0.0), ground.below(at, wall.depth)]), WHITE, 1.0, None);
+    let depths = (0..).map(|tick| f64::from(tick) * step);
+    for depth in depths.take_while(|depth| depth * unit.0 <= wall.depth + ROUNDING) {
+        let Some(pixel) = camera.project(ground.below(at, depth * unit.0)) else { continue };
+        let text = sheet.shape(&format!("{depth} {name}"), TEXT);
+        sheet.rimmed(&[[pixel, pixel + DVec2::X * side * TICK * scale]], WHITE, 1.0, None);
+        let start = pixel + DVec2::new(side * OFFSET.x * scale + side.min(0.0) * text.width, OFFSET.y * scale);
+        let (low, high) = (start - DVec2::Y * TEXT * scale, start + DVec2::X * text.width);
+        if board.is_free(low, high) {
+            sheet.caption(&text, start);
+            board.take(low, high);
         }
     }
+    Some(ground.below(at, wall.depth / 2.0))
 }

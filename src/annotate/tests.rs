@@ -53,7 +53,8 @@ fn labels_never_overlap_and_each_ends_on_its_own_thing() {
         let scene = random_scene(&mut random, kind);
         let camera = scene.camera(size).unwrap();
         let (view, sheet, busy) = (scene.view(&camera), Sheet::new(size).unwrap(), Plane::new(size.reduced(8)));
-        let cards = labels::place(&sheet, &mut Board::new(&sheet, &busy), &view, Units::Metric);
+        let cards =
+            labels::place(&sheet, &mut Board::new(&sheet, &busy), &super::naming::labels(&sheet, &view, Units::Metric));
         for (index, Card { lines, low, high, leader: [end, start], .. }) in cards.iter().enumerate() {
             let name = &lines[0];
             assert_eq!(first_met(&view, *end), Some(name), "round {round}");

@@ -135,6 +135,9 @@ impl Lens {
     /// The ideal point of a pixel, if the model reaches it.
     pub(crate) fn ideal(&self, pixel: DVec2) -> Option<DVec2> {
         let target = (pixel - self.center) / self.focal;
+        if self.distortion == Distortion::NONE {
+            return (target.length() <= self.reach).then_some(target);
+        }
         // Bisection on the radius cannot leave the model's reach; Newton then adds the tangential terms.
         let (mut low, mut high) = (0.0, self.reach);
         for _ in 0..24 {

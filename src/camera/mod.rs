@@ -12,7 +12,7 @@ mod uncertainty;
 
 pub use lens::{Distortion, Lens};
 pub use pose::Pose;
-pub(crate) use settings::{Calibration, CameraSettings};
+pub(crate) use settings::{Calibration, CameraSettings, Motion};
 pub(crate) use solve::place::place;
 pub(crate) use solve::points::{PointsFile, read as read_points};
 pub use solve::{ControlPoint, Fit, Optics, Residual, Unsolvable, solve};
@@ -20,7 +20,7 @@ pub(crate) use uncertainty::{CONFIRMING, Uncertainty};
 
 use glam::{DMat3, DVec2, DVec3};
 
-/// A fixed camera, for pictures of one size.
+/// A camera in one place, for pictures of one size.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Camera {
     lens: Lens,
@@ -39,6 +39,11 @@ impl Camera {
     /// Whether its scene marks it as guessed from the footage, and not yet confirmed.
     pub fn is_guess(&self) -> bool {
         self.is_guess
+    }
+
+    /// The same, marked as a guess if another is.
+    pub(crate) fn marked_like(self, other: &Self) -> Self {
+        Self { is_guess: other.is_guess, ..self }
     }
 
     /// Its lens.

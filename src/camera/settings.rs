@@ -17,6 +17,15 @@ pub(crate) enum Model {
     Fisheye,
 }
 
+/// Whether the camera is followed when it moves.
+#[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Motion {
+    #[default]
+    Auto,
+    Fixed,
+}
+
 /// Keys given beside `file` replace the file's.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
@@ -47,6 +56,7 @@ pub(crate) struct CameraSettings {
     pub(super) above_ground: Option<bool>,
     /// The picture that the calibration was made on.
     pub(super) still: Option<PathBuf>,
+    pub(super) motion: Option<Motion>,
     pub(super) ground: Option<Incline>,
     pub(super) uncertainty: Option<Uncertainty>,
     pub(super) fit: Option<Record>,
@@ -90,6 +100,7 @@ pub(crate) struct Calibration {
     pub ground: Option<Incline>,
     pub control: Vec<super::ControlPoint>,
     pub still: Option<PathBuf>,
+    pub motion: Motion,
     pub warnings: Vec<String>,
 }
 
@@ -122,6 +133,7 @@ impl CameraSettings {
             crs: own.crs.or(file.crs),
             origin: own.origin.or(file.origin),
             still: own.still.or(file.still),
+            motion: own.motion.or(file.motion),
             ground: own.ground.or(file.ground),
             fit: own.fit.or(file.fit),
             guess: own.guess.or(file.guess),
@@ -219,6 +231,7 @@ impl CameraSettings {
             ground: self.ground,
             control: self.fit.iter().flat_map(|fit| &fit.point).map(control).collect(),
             still: self.still.clone(),
+            motion: self.motion.unwrap_or_default(),
             warnings: self.warnings.clone(),
         })
     }

@@ -18,7 +18,7 @@ pub(super) struct Arguments {
     /// The size of the picture that the pixels are counted in
     #[arg(long, value_name = "WxH", required_unless_present_any = ["picture", "lens"])]
     size: Option<Size>,
-    /// The video or photo that the pixels are from; a still of it is kept, to notice if the camera moves
+    /// The video or photo that the pixels are from; a still of it is kept, by which later footage is placed
     #[arg(long, value_name = "FILE", visible_alias = "image")]
     picture: Option<PathBuf>,
     /// The camera file; CAMERA.check.png is written beside it

@@ -22,7 +22,7 @@ use clap::{Args, Parser, Subcommand};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-/// Shows the pipes under a street in a fixed camera's video.
+/// Shows the pipes under a street in a camera's video.
 #[derive(Parser)]
 #[command(name = "groundglass", version)]
 struct Cli {

@@ -53,6 +53,8 @@ const LEAST_LEAN: f64 = 1e-3;
 pub(super) struct Digger<'a> {
     pub site: &'a Site,
     pub camera: &'a Camera,
+    /// The place from which the pipes must show.
+    pub eye: DVec3,
     pub settings: &'a CutawaySettings,
 }
 
@@ -259,7 +261,7 @@ impl Digger<'_> {
 
     /// Where the line of sight to a point crosses the ground, but no farther off than the flattest one allows.
     fn sight(&self, point: DVec3) -> Option<DVec2> {
-        let (ground, eye) = (&self.site.ground, self.camera.pose().position);
+        let (ground, eye) = (&self.site.ground, self.eye);
         let farthest = ground.depth(point) / self.settings.sight_line.to_radians().tan();
         let crossing = ground.hit(point, (eye - point).normalize()).filter(|_| farthest > 0.0)?;
         Some(point.truncate() + (crossing - point).truncate().clamp_length_max(farthest))

@@ -22,6 +22,7 @@ mod tunnel;
 pub(crate) use convex::hull;
 pub(crate) use render::{Layers, Quality};
 pub(crate) use screen::sampled;
+pub(crate) use section::Wall;
 pub(crate) use settings::{CutawaySettings, Kind, LookSettings, SectionSettings, Shading};
 
 use crate::Result;
@@ -59,7 +60,9 @@ pub(crate) struct View<'a> {
     pub camera: &'a Camera,
     pub site: Site,
     pub kind: Kind,
-    pub walls: Vec<section::Wall>,
+    pub walls: Vec<Wall>,
+    /// The place from which the pipes must show through their trenches.
+    eye: DVec3,
     settings: (&'a CutawaySettings, &'a LookSettings),
     screen: screen::Screen<'a>,
 }
@@ -98,7 +101,26 @@ impl<'a> View<'a> {
             digs: whole.digs.clone(),
         };
         let walls = if cutaway.kind == Kind::Section { section::walls(&site, camera, cutaway) } else { Vec::new() };
-        Self { camera, site, kind: cutaway.kind, walls, settings: (cutaway, look), screen }
+        Self { camera, site, kind: cutaway.kind, walls, eye: camera.pose().position, settings: (cutaway, look), screen }
+    }
+
+    /// The same, for a camera that has moved: sections stay where `first` has them, and trenches open toward `eye`.
+    pub(crate) fn cut_as(self, first: View, eye: DVec3) -> Self {
+        let walls = first.walls.into_iter().map(|wall| wall.facing(self.camera)).collect();
+        Self { walls, eye, ..self }
+    }
+
+    /// Points of what it shows under the ground, spread over the picture.
+    pub(crate) fn depths(&self) -> Vec<DVec3> {
+        /// Pixels between those along a pipe, and the most that are kept.
+        const SPACING: f64 = 40.0;
+        const MOST: usize = 300;
+        let along = self.site.pipes.iter().flat_map(|pipe| sampled(self.camera, &pipe.path, SPACING)).flatten();
+        let floors = self.site.structures.iter().map(|own| own.lid.with_z(own.floor));
+        let digs =
+            self.site.digs.iter().flat_map(|dig| dig.polygon.iter().map(|&at| self.site.ground.below(at, dig.depth)));
+        let points: Vec<DVec3> = along.map(|(point, _)| point).chain(floors).chain(digs).collect();
+        points.iter().copied().step_by(points.len() / MOST + 1).collect()
     }
 
     /// Whether any pipe of a site is in the picture.
@@ -112,7 +134,7 @@ impl<'a> View<'a> {
     pub(crate) fn draw(&self, gpu: &Gpu, margin: usize, quality: Quality) -> Result<Option<Layers>> {
         let _span = tracing::info_span!("layers").entered();
         let geometry = match self.kind {
-            Kind::Tunnel | Kind::Dig => tunnel::build(&self.site, self.camera, self.settings.0),
+            Kind::Tunnel | Kind::Dig => tunnel::build(&self.site, self.camera, self.eye, self.settings.0),
             Kind::Section => section::build(&self.site, self.camera, self.settings.0, &self.walls),
         };
         // The range has chosen the pipes; a section or a model that the scene places is drawn however far off.

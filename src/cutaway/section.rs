@@ -39,14 +39,17 @@ pub(crate) struct Wall {
 impl Wall {
     pub(super) fn new(settings: &SectionSettings, site: &Site, camera: &Camera) -> Self {
         let (from, to) = (DVec2::from(settings.from), DVec2::from(settings.to));
-        let normal = (to - from).perp().normalize();
-        let normal = (normal * normal.dot(camera.pose().position.truncate() - from).signum()).extend(0.0);
-        let wall = Self { from, to, depth: 0.0, normal };
+        let wall = Self { from, to, depth: 0.0, normal: (to - from).perp().normalize().extend(0.0) }.facing(camera);
         let bottoms = site
             .pipes
             .iter()
             .flat_map(|pipe| wall.crossings(pipe).map(|point| site.ground.depth(point) + pipe.diameter() / 2.0));
         Self { depth: settings.depth.map_or_else(|| bottoms.fold(FOOTING, f64::max) + FOOTING, f64::from), ..wall }
+    }
+
+    pub(super) fn facing(self, camera: &Camera) -> Self {
+        let side = self.normal.truncate().dot(camera.pose().position.truncate() - self.from).signum();
+        Self { normal: self.normal * side, ..self }
     }
 
     /// Where a pipe's centreline goes through it.

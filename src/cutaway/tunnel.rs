@@ -15,8 +15,9 @@ pub(super) const DRAPE: f64 = 2.0;
 /// Pixels by which the pieces of a face overlap: enough to close a crack, too little to see.
 const LAP: f64 = 0.1;
 
-pub(super) fn build(site: &Site, camera: &Camera, settings: &CutawaySettings) -> Geometry {
-    let mut pits = if settings.kind == Kind::Tunnel { Digger { site, camera, settings }.pits() } else { Vec::new() };
+pub(super) fn build(site: &Site, camera: &Camera, eye: DVec3, settings: &CutawaySettings) -> Geometry {
+    let mut pits =
+        if settings.kind == Kind::Tunnel { Digger { site, camera, eye, settings }.pits() } else { Vec::new() };
     pits.extend(site.digs.iter().flat_map(planned));
     let (cut, opening) = excavate(&pits, &site.ground, camera);
     Geometry { cut, opening: Some(opening), objects: super::objects(site, camera), ghosts: None }

@@ -1,10 +1,14 @@
 //! The engine's second half: it puts the overlays on each frame, and has them built again as the plate changes.
 
-use super::builder::{Answer, Builder, Order};
-use super::compositor::Stack;
+use super::builder::Builder;
+use super::follower::Sighting;
 use super::layer::Layer;
 use super::report::Meter;
-use crate::motion::Matte;
+use super::roaming::Roaming;
+use super::shop::{Answer, Moved, Order};
+use super::stack::Stack;
+use super::vantage;
+use super::watcher::Watched;
 use crate::overlay::{Front, Refresh};
 use crate::picture::{Format, Frame, Rect};
 use crate::scene::Scene;
@@ -15,6 +19,8 @@ use std::sync::Arc;
 
 /// Seconds between looks at the plate, which changes slowly.
 const PERIOD: f64 = 2.0;
+/// The same for a camera that has moved, whose plate is noisier, so that each look builds more.
+const MOVING_PERIOD: f64 = 6.0;
 /// Seconds after which a recording takes up the answer. Tying it to the footage makes every run give the same output.
 const LAG: f64 = 1.0;
 /// The share by which the plate's level may change before it is looked at again at once.
@@ -36,8 +42,6 @@ pub(crate) struct Blender {
     builder: Builder,
     /// Of the results.
     format: Format,
-    /// What the mattes cover.
-    region: Rect,
     pace: Pace,
     refresh: Refresh,
     meter: Arc<Meter>,
@@ -54,6 +58,7 @@ pub(crate) struct Blender {
     refusal: Option<Error>,
     /// Whether the builder has had frames to read the street from.
     knows_street: bool,
+    roaming: Roaming,
 }
 
 /// The mean luma of a sparse grid of pixels.
@@ -65,18 +70,10 @@ fn level_of(plate: &Frame) -> f32 {
 }
 
 impl Blender {
-    pub(super) fn new(
-        builder: Builder,
-        format: Format,
-        region: Rect,
-        pace: Pace,
-        refresh: Refresh,
-        meter: Arc<Meter>,
-    ) -> Self {
+    pub(super) fn new(builder: Builder, format: Format, pace: Pace, refresh: Refresh, meter: Arc<Meter>) -> Self {
         Self {
             builder,
             format,
-            region,
             pace,
             refresh,
             meter,
@@ -88,6 +85,7 @@ impl Blender {
             version: 0,
             refusal: None,
             knows_street: false,
+            roaming: Roaming::default(),
         }
     }
 
@@ -117,7 +115,7 @@ impl Blender {
     /// Asks for a layer that [`Layer::is_drawn`]. The engine must watch the whole picture.
     pub fn picture(&self, layer: Layer) -> Receiver<DynamicImage> {
         let (reply, picture) = crossbeam_channel::bounded(1);
-        self.builder.order(Order::Picture(layer, reply));
+        self.builder.order(Order::Picture(layer, self.seen(), reply));
         picture
     }
 
@@ -132,34 +130,75 @@ impl Blender {
     }
 
     /// Puts the overlays on a frame, and says whether there are any yet.
-    pub fn blend(&mut self, frame: &mut Frame, matte: &Matte) -> Result<bool> {
+    pub fn blend(&mut self, frame: &mut Frame, watched: &Watched) -> Result<bool> {
+        let Watched { matte, sighting } = watched;
         let mut plate = matte.plate.clone();
         if frame.format != self.format {
             (*frame, plate) = (frame.to_444(), Arc::new(plate.to_444()));
         }
-        self.order_overlays(frame, &plate);
+        self.roaming.note(*sighting, frame.time);
+        if !self.knows_street {
+            self.learn(vec![frame.clone()]);
+        }
+        if matte.region.size() == self.format.size && *sighting != Sighting::Lost && self.needs_new_view(frame.time) {
+            self.order_view(frame.time, &plate)?;
+        }
+        if *sighting != Sighting::Lost || self.stack.is_none() {
+            self.order_overlays(frame, &plate, matte.region);
+        }
         self.take_answers(frame.time)?;
         let meter = self.meter.clone();
         meter.time("blend", || {
             self.fade();
-            let front = Front { region: self.region, matte: &matte.alpha, plate: &plate };
-            self.stack.iter().for_each(|stack| stack.apply(frame, Some(front)));
+            let front = Front { region: matte.region, matte: &matte.alpha, plate: &plate };
+            self.stack.iter().for_each(|stack| self.roaming.apply(stack, *sighting, frame, front));
         });
         Ok(self.stack.is_some())
     }
 
-    fn order_overlays(&mut self, frame: &Frame, plate: &Arc<Frame>) {
-        if !self.knows_street {
-            self.learn(vec![frame.clone()]);
+    /// The latest frame's view, unless it is the calibrated camera's.
+    fn seen(&self) -> Option<Moved> {
+        self.roaming.known.filter(|(view, home)| view != home)
+    }
+
+    /// Whether the camera has gone where the layers that there are will not do.
+    fn needs_new_view(&self, time: f64) -> bool {
+        let drawn = self.stack.as_ref().and_then(|stack| Some((stack.vantage.as_ref()?, &stack.depths)));
+        match (self.seen(), drawn) {
+            (None, drawn) => drawn.is_some(),
+            (Some((view, home)), None) => !vantage::is_near_home(&view, &home),
+            (Some((view, home)), Some((vantage, depths))) => {
+                let (is_live, has_stopped) = (self.pace == Pace::Live, self.roaming.has_stopped(time));
+                vantage.home != home || !vantage.serves(&view, depths, is_live, has_stopped)
+            }
         }
+    }
+
+    /// Has the layers drawn for the latest frame's view. A recording waits for them, so no pipe is ever out of place.
+    fn order_view(&mut self, time: f64, plate: &Arc<Frame>) -> Result<()> {
+        if self.pace == Pace::Recorded && self.waiting {
+            self.take(self.builder.wait()?);
+        }
+        if !self.waiting {
+            self.builder.order(Order::Move { plate: plate.clone(), seen: self.seen() });
+            (self.asked, self.waiting, self.level) = (time, true, level_of(plate));
+        }
+        if self.pace == Pace::Recorded {
+            self.take(self.builder.wait()?);
+        }
+        Ok(())
+    }
+
+    fn order_overlays(&mut self, frame: &Frame, plate: &Arc<Frame>, region: Rect) {
         let every_frame = self.refresh == Refresh::EveryFrame;
         let whole = every_frame || self.stack.is_none();
         let level = level_of(plate);
+        let period = if self.seen().is_some() { MOVING_PERIOD } else { PERIOD };
         let is_relit = (level - self.level).abs() > SUDDEN * self.level;
-        if !self.waiting && (whole || is_relit || frame.time - self.asked >= PERIOD) {
+        if !self.waiting && (whole || is_relit || frame.time - self.asked >= period) {
             self.level = level;
-            let plate = if every_frame { Arc::new(frame.crop(self.region)) } else { plate.clone() };
-            self.builder.order(Order::Build { plate, whole });
+            let plate = if every_frame { Arc::new(frame.crop(region)) } else { plate.clone() };
+            self.builder.order(Order::Build { plate, seen: self.seen(), whole });
             (self.asked, self.waiting) = (frame.time, true);
         }
     }
@@ -179,11 +218,16 @@ impl Blender {
     }
 
     fn take(&mut self, answer: Answer) {
-        self.waiting &= !matches!(answer, Answer::Unchanged | Answer::Refreshed(_) | Answer::Replaced(_));
+        self.waiting &=
+            !matches!(answer, Answer::Unchanged | Answer::Refreshed(_) | Answer::Replaced(_) | Answer::Moved(_));
         match answer {
             Answer::Drawn(_) | Answer::Unchanged => return,
             Answer::Refused(error) => self.refusal = Some(error),
             Answer::Refreshed(stack) => self.fading = Some((stack, FADE)),
+            Answer::Moved(stack) => {
+                self.fading = None;
+                self.roaming.retire(self.stack.replace(stack));
+            }
             Answer::Replaced(stack) | Answer::Edited(stack) => (self.stack, self.fading) = (Some(stack), None),
         }
         self.version += 1;
@@ -212,8 +256,8 @@ mod tests {
             let mut frame = Frame::from_rgb(&image::RgbImage::new(32, 32));
             let (format, builder) = (frame.format, Builder::spawn(|_, _| panic!("as if by a fault")).unwrap());
             let matte = Segmenter::new(format, Rect::whole(format.size), 60.0).segment(&frame);
-            let mut blender =
-                Blender::new(builder, format, Rect::whole(format.size), pace, Refresh::Auto, Arc::new(Meter::new()));
+            let matte = Watched { matte, sighting: Sighting::Home };
+            let mut blender = Blender::new(builder, format, pace, Refresh::Auto, Arc::new(Meter::new()));
             let attempt = |_| {
                 std::thread::sleep(std::time::Duration::from_millis(10));
                 blender.blend(&mut frame, &matte).err()

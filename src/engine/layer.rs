@@ -2,7 +2,7 @@
 
 use super::compositor::Compositor;
 use crate::Result;
-use crate::picture::{Frame, Rect};
+use crate::picture::{Frame, Rect, Warp};
 use image::{DynamicImage, ImageBuffer, Luma, Rgb};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -42,6 +42,17 @@ impl Layer {
     pub(crate) fn is_drawn(self) -> bool {
         !matches!(self, Self::Frame | Self::Plate | Self::Moving | Self::Result)
     }
+}
+
+/// A layer in another view, by the nearest pixel.
+pub(super) fn warped(picture: &DynamicImage, warp: &Warp) -> DynamicImage {
+    let (source, size) = (picture.to_rgb16(), warp.size());
+    let pixel = |x: u32, y: u32| {
+        let place = warp.source(glam::uvec2(x, y).as_vec2()).round().as_ivec2();
+        source.get_pixel_checked(place.x as u32, place.y as u32).copied().unwrap_or(Rgb([0; 3]))
+    };
+    let warped = DynamicImage::from(ImageBuffer::from_fn(size.width as u32, size.height as u32, pixel));
+    if picture.color().has_color() { warped } else { warped.into_luma16().into() }
 }
 
 fn word(value: f32) -> u16 {

@@ -11,17 +11,25 @@
 mod blender;
 mod builder;
 mod compositor;
+mod follower;
 mod layer;
+mod pins;
 mod report;
+mod roaming;
 mod scenery;
+mod shop;
+mod stack;
+mod travels;
+mod vantage;
 mod watcher;
 
 pub(crate) use blender::Blender;
 pub use blender::Pace;
+pub(crate) use follower::{Follower, Sighting, read_still};
 pub(crate) use layer::Layer;
 pub(crate) use report::Meter;
 pub use report::{Latency, Report, StageTime};
-pub(crate) use watcher::Watcher;
+pub(crate) use watcher::{Samples, Watched, Watcher};
 
 use crate::picture::{Chroma, Format, Frame, Rect};
 use crate::scene::Scene;
@@ -29,7 +37,7 @@ use crate::{Error, Result};
 use builder::Builder;
 use std::sync::Arc;
 
-/// Puts a scene on the frames of one camera.
+/// Puts a scene on the frames of one camera, which may move.
 ///
 /// ```
 /// use groundglass::picture::Frame;
@@ -70,15 +78,15 @@ impl Setup {
 impl Engine {
     /// An engine for frames of one format. It learns the street from the frames that it is given.
     pub fn new(scene: &Scene, format: Format, pace: Pace) -> Result<Self> {
-        Self::start(scene, format, Setup::new(pace, Arc::new(Meter::new())), || Ok(Vec::new()))
+        Self::start(scene, format, Setup::new(pace, Arc::new(Meter::new())), || Ok(Samples::default()))
     }
 
-    /// `samples` gives frames to learn the street from. It runs while the layers are being drawn.
+    /// `samples` gives frames to learn the street from, in the first frame's view. It runs while the layers are being drawn.
     pub(crate) fn start(
         scene: &Scene,
         format: Format,
         setup: Setup,
-        samples: impl FnOnce() -> Result<Vec<Frame>>,
+        samples: impl FnOnce() -> Result<Samples>,
     ) -> Result<Self> {
         format.size.check().map_err(|why| Error::input("the frames", why))?;
         scene.camera(format.size)?;
@@ -95,8 +103,12 @@ impl Engine {
                     .push("no part of the cutaway is in view; check the camera, the sections and `look.hide`".into());
             }
         }
-        let mut watcher = Watcher::new(format, region, &scene.settings.motion, meter.clone());
-        let mut blender = Blender::new(builder, result, region, pace, scene.settings.blend.refresh, meter);
+        let follower = Follower::of(scene, format.size, pace)?;
+        if samples.moves {
+            region = Rect::whole(format.size);
+        }
+        let mut watcher = Watcher::new(format, region, &scene.settings.motion, follower, meter.clone());
+        let mut blender = Blender::new(builder, result, pace, scene.settings.blend.refresh, meter);
         watcher.learn(samples, |samples| blender.learn(samples));
         Ok(Self { format, watcher, blender, warnings })
     }
@@ -117,20 +129,20 @@ impl Engine {
     /// whoever stands in the first frames is taken for street until they move.
     pub fn learn(&mut self, samples: Vec<Frame>) -> Result<()> {
         samples.iter().try_for_each(|frame| self.check(frame))?;
-        self.watcher.learn(samples, |samples| self.blender.learn(samples));
+        self.watcher.learn(Samples { frames: samples, moves: false }, |samples| self.blender.learn(samples));
         Ok(())
     }
 
     /// Puts the scene on the next frame. Frames come in order, each with its [`Frame::time`] set.
     pub fn process(&mut self, mut frame: Frame) -> Result<Frame> {
         self.check(&frame)?;
-        let matte = self.watcher.watch(&frame);
-        self.blender.blend(&mut frame, &matte)?;
+        let watched = self.watcher.watch(&frame);
+        self.blender.blend(&mut frame, &watched)?;
         Ok(frame)
     }
 
     /// What the user should be told, since this was last called.
     pub fn warnings(&mut self) -> Vec<String> {
-        self.warnings.drain(..).chain(self.watcher.warning()).collect()
+        self.warnings.drain(..).chain(self.watcher.warnings(false)).collect()
     }
 }

@@ -94,10 +94,7 @@ impl Scenery {
         if self.plate.format.chroma != plate.format.chroma {
             self.plate = self.plate.to_444();
         }
-        for (index, (own, new)) in self.plate.planes.iter_mut().zip(&plate.planes).enumerate() {
-            let place = region.subsampled(plate.format.chroma.shift(index));
-            place.rows().for_each(|y| own.row_mut(y)[place.columns()].copy_from_slice(new.row(y - place.top)));
-        }
+        self.plate.paste(plate, region);
     }
 }
 

@@ -5,7 +5,7 @@
 //! that flickers is put right, while a fast car or a leg, which changes the picture, is left as it is.
 
 use super::matte::Matte;
-use crate::picture::{Frame, Rect};
+use crate::picture::Frame;
 
 /// Steps within which two frames show the same thing at a pixel, in each plane, which allows for noise.
 const SAME_WITHIN: u8 = 6;
@@ -14,8 +14,8 @@ const LEAST_FLICKER: u8 = 64;
 /// Pixels of two mattes that are compared at once, since nearly all agree.
 const STRIDE: usize = 32;
 
+#[derive(Default)]
 pub(crate) struct Steadier {
-    region: Rect,
     /// What the frame before says of the next matte to be steadied, where that is not what the matte says itself.
     before: Vec<Verdict>,
 }
@@ -24,20 +24,15 @@ pub(crate) struct Steadier {
 type Verdict = ((usize, usize), u8);
 
 impl Steadier {
-    pub(crate) fn new(region: Rect) -> Self {
-        Self { region, before: Vec::new() }
-    }
-
     /// Steadies a frame's matte, given the next frame and its own. Frames come in order.
     pub(crate) fn steady(&mut self, (frame, matte): (&Frame, &mut Matte), (next, next_matte): (&Frame, &Matte)) {
         let mut before = std::mem::take(&mut self.before).into_iter().peekable();
-        for y in 0..self.region.size().height {
+        let region = matte.region;
+        for y in (0..region.size().height).filter(|_| region == next_matte.region) {
             let strides = matte.alpha.row_mut(y).chunks_mut(STRIDE).zip(next_matte.alpha.row(y).chunks(STRIDE));
             for (stride, (own, after)) in strides.enumerate().filter(|(_, (own, after))| own != after) {
                 for (x, (own, &after)) in (stride * STRIDE..).zip(own.iter_mut().zip(after)) {
-                    if own.abs_diff(after) < LEAST_FLICKER
-                        || !is_same([frame, next], self.region.left + x, self.region.top + y)
-                    {
+                    if own.abs_diff(after) < LEAST_FLICKER || !is_same([frame, next], region.left + x, region.top + y) {
                         continue;
                     }
                     self.before.push(((y, x), *own));

@@ -16,7 +16,7 @@ use super::samples::{SAMPLES, Samples};
 use super::shadow::Shadows;
 use super::{median, texture};
 use crate::picture::simd::{byte, clamp, max, min, simd};
-use crate::picture::{Plane, RUN};
+use crate::picture::{Plane, RUN, Rect, Warp};
 
 /// Steps of residual per step of Y, U and V. Colour counts double, since it varies less than luma.
 const PLANE_WEIGHTS: [f32; 3] = [1.0, 2.0, 2.0];
@@ -362,6 +362,16 @@ impl Background {
             }
             self.plate.0[index].runs_mut()[run] = plate;
         }
+    }
+
+    /// Goes on in another view, whose plate is given in the light of the last frame.
+    pub fn move_to(&mut self, plate: Small, warp: &Warp) {
+        for usual in [&mut self.usual_distance, &mut self.usual_texture] {
+            let old = [usual.clone()];
+            warp.onto(&old, (0, 0), Rect::whole(plate.size()), std::slice::from_mut(usual));
+        }
+        (self.expected, self.plate, self.local) = (plate.clone(), plate, LocalLight::new());
+        self.find_edges();
     }
 
     /// Takes the frame as the street wherever `cells` is set.

@@ -9,7 +9,7 @@ use super::grid::{self, NEUTRAL, Small};
 use super::patch::{self, Outline};
 use super::shape::Shaper;
 use crate::picture::simd::{abs_diff, max, simd};
-use crate::picture::{Plane, RUN, Size};
+use crate::picture::{Plane, RUN, Size, Warp};
 
 /// Seconds between looks. What stands still needs no more.
 const PERIOD: f32 = 0.2;
@@ -67,6 +67,18 @@ impl Lingering {
             scratch: Plane::new(size),
             blobs: Blobs::default(),
         }
+    }
+
+    /// The seconds for which each marked cell has held still.
+    pub fn still(&self) -> &Plane<f32> {
+        &self.still
+    }
+
+    /// Takes its clocks along to another view.
+    pub fn move_to(&mut self, warp: &Warp) {
+        [&mut self.settled, &mut self.still, &mut self.covered]
+            .into_iter()
+            .for_each(|plane| *plane = warp.plane(plane));
     }
 
     /// The cells that should become part of the plate now, if any.

@@ -11,8 +11,10 @@ use crossbeam_channel::{Receiver, Sender};
 use glam::Vec2;
 use std::sync::Arc;
 
-/// The moving objects of one frame, over the segmenter's region.
+/// The moving objects of one frame.
 pub(crate) struct Matte {
+    /// The part of the picture that it and its plate cover.
+    pub region: Rect,
     /// 255 on an object.
     pub alpha: Plane<u8>,
     pub plate: Arc<Frame>,
@@ -62,6 +64,12 @@ impl Refiner {
         }
     }
 
+    pub fn empty(&mut self, region: Rect, plate: Arc<Frame>) -> Matte {
+        let mut alpha = self.pool.1.try_recv().unwrap_or_else(|_| Plane::new(self.size));
+        alpha.all_mut().fill(0);
+        Matte { region, alpha, plate, pool: self.pool.0.clone() }
+    }
+
     /// `mask` and `residual` are steadied; `shift` is where the frame lies against them, in pixels.
     pub fn refine(
         &mut self,
@@ -72,8 +80,8 @@ impl Refiner {
         (residual, stretch): (&[Plane<u8>; 3], f32),
         plate: Arc<Frame>,
     ) -> Matte {
-        let mut alpha = self.pool.1.try_recv().unwrap_or_else(|_| Plane::new(self.size));
-        alpha.all_mut().fill(0);
+        let mut matte = self.empty(region, plate.clone());
+        let alpha = &mut matte.alpha;
         simd! {
             grid::filter(mask, &mut self.inside, grid::binomial);
             contrast(residual, mask.all(), self.contrast.all_mut());
@@ -103,11 +111,11 @@ impl Refiner {
                 match run[0] {
                     _ if target.size().area() == 0 => {}
                     255 => target.rows().for_each(|y| alpha.row_mut(y)[target.columns()].fill(255)),
-                    _ => self.outline(&mut band, (frame, region), (&plate, moved(target, -shift)), target, &mut alpha),
+                    _ => self.outline(&mut band, (frame, region), (&plate, moved(target, -shift)), target, alpha),
                 }
             }
         }
-        Matte { alpha, plate, pool: self.pool.0.clone() }
+        matte
     }
 
     /// Fills `target`, a run of cells on an outline. `source` is the same place in the plate.

@@ -14,7 +14,6 @@ mod blank;
 mod blobs;
 mod cast;
 mod contrast;
-mod displacement;
 mod evidence;
 mod glow;
 mod grid;
@@ -23,6 +22,7 @@ mod lingering;
 mod local;
 mod matte;
 mod median;
+mod moving;
 mod patch;
 mod plate;
 mod samples;
@@ -34,15 +34,14 @@ mod shape;
 mod texture;
 
 pub(crate) use ahead::Steadier;
-pub(crate) use displacement::displacement;
 pub(crate) use matte::Matte;
 pub(crate) use median::median_frame;
+pub(crate) use moving::Displaced;
 pub(crate) use settings::MotionSettings;
 
 use crate::picture::{Format, Frame, Rect};
 use glam::Vec2;
 use grid::{Reducer, Small};
-use light::Light;
 use matte::Refiner;
 use seed::Street;
 use shape::Shaper;
@@ -57,7 +56,7 @@ const SHORTEST_STEP: f64 = 0.001;
 /// The most seconds that a frame counts for: a gap in the footage says nothing of how long things have stood.
 const LONGEST_STEP: f64 = 1.0;
 
-/// Finds the moving objects in one region of a fixed camera's frames.
+/// Finds the moving objects in one region of a camera's frames.
 pub(crate) struct Segmenter {
     region: Rect,
     /// Seconds after which something that stands still joins the plate.
@@ -71,6 +70,7 @@ pub(crate) struct Segmenter {
     early: Vec<Frame>,
     settled: usize,
     last_time: f64,
+    stayed: bool,
     shaper: Shaper,
     refiner: Refiner,
 }
@@ -89,6 +89,7 @@ impl Segmenter {
             early: Vec::new(),
             settled: 0,
             last_time: 0.0,
+            stayed: true,
             shaper: Shaper::new(size),
             refiner: Refiner::new(region.size(), reducer.factor()),
             reducer,
@@ -129,14 +130,18 @@ impl Segmenter {
         }
     }
 
+    /// The seconds since the last frame.
+    fn step_to(&mut self, frame: &Frame) -> f32 {
+        (frame.time - std::mem::replace(&mut self.last_time, frame.time)).clamp(SHORTEST_STEP, LONGEST_STEP) as f32
+    }
+
     /// Finds what moves in the next frame, and learns from the rest.
     pub(crate) fn segment(&mut self, frame: &Frame) -> Matte {
         self.settle(frame);
+        let step = self.step_to(frame);
         let street = self
             .street
             .get_or_insert_with(|| seed::street(vec![frame.crop(self.region)], &mut self.reducer, &mut self.shaper));
-        let step = (frame.time - self.last_time).clamp(SHORTEST_STEP, LONGEST_STEP) as f32;
-        self.last_time = frame.time;
 
         self.reducer.reduce(frame, self.region, &mut self.small);
         if blank::is_blank(&self.small, street.background.plate()) {
@@ -146,17 +151,7 @@ impl Segmenter {
         }
         let shift = street.tracker.track(&self.small.0[0], street.background.plate(), &street.light, step);
         let seen = shake::steadied(&self.small, shift, street.background.expected(), &mut self.steady);
-        street.light = Light::fit(seen, street.background.plate(), Some(self.shaper.mask()));
-
-        street.background.relight(seen, &street.light, self.shaper.near());
-        street.background.weigh(seen, &street.light, street.tracker.blur());
-        self.shaper.shape(seen, &street.background);
-
-        street.background.learn(seen, &street.light, self.shaper.near(), step);
-        if let Some(absorbed) = street.lingering.watch(seen, &street.background, &self.shaper, step, self.park_after) {
-            street.background.absorb(seen, &street.light, absorbed);
-            street.plate.absorb(absorbed);
-        }
+        street.advance(seen, &mut self.shaper, street.tracker.blur(), step, self.park_after);
 
         let shift = shift * self.reducer.factor() as f32;
         let masks = [street.background.quiet(), self.shaper.near()];

@@ -4,7 +4,7 @@
 
 use super::light::Light;
 use crate::picture::simd::{byte, simd};
-use crate::picture::{Format, Frame, Plane, Rect, Size};
+use crate::picture::{Format, Frame, Plane, Rect, Size, Warp};
 use glam::Vec2;
 use std::sync::Arc;
 
@@ -50,17 +50,43 @@ impl Plate {
         self.absorbed = Some(cells.clone());
     }
 
-    /// Follows the light at once, and now and then takes in the cells that are `quiet` and not `near` an object.
-    /// What was quiet at the last lesson may have been walked into since.
+    /// Follows the light at once, and now and then takes in the cells that are quiet and not near an object, which are
+    /// the two `masks`. What was quiet at the last lesson may have been walked into since.
     pub fn update(
         &mut self,
         frame: &Frame,
         region: Rect,
         shift: Vec2,
         light: &Light,
-        [quiet, near]: [&Plane<u8>; 2],
+        masks: [&Plane<u8>; 2],
         step: f32,
     ) {
+        if self.is_due(light, masks, step) {
+            match shift.round() {
+                Vec2::ZERO => self.take_in(frame, region),
+                shift => self.take_in(&moved(frame, region, shift), Rect::whole(region.size())),
+            }
+        }
+    }
+
+    /// The same, for a whole frame that `warp` brings into the plate's view.
+    pub fn update_through(&mut self, frame: &Frame, warp: &Warp, light: &Light, masks: [&Plane<u8>; 2], step: f32) {
+        if self.is_due(light, masks, step) {
+            let (mut seen, whole) = (Frame::clone(&self.frame), Rect::whole(frame.format.size));
+            warp.frame_onto(frame, whole, &mut seen);
+            self.take_in(&seen, whole);
+        }
+    }
+
+    /// Becomes a whole frame, but for the cells that are `covered`, where it is `street`. Its light is the frame's.
+    pub fn restart(&mut self, frame: &Frame, street: &Frame, covered: &Plane<u8>) {
+        (self.frame, self.light, self.absorbed) = (Arc::new(frame.clone()), Light::SAME, None);
+        self.shares.clone_from(covered);
+        self.take_in(street, Rect::whole(frame.format.size));
+    }
+
+    /// Follows the light, and says whether it is time to take in a frame. If so, each cell's share of it is set.
+    fn is_due(&mut self, light: &Light, [quiet, near]: [&Plane<u8>; 2], step: f32) -> bool {
         let change = light.after(&self.light.inverse());
         if change.size() > RELIGHT_FROM {
             let plate = Arc::make_mut(&mut self.frame);
@@ -69,7 +95,7 @@ impl Plate {
         }
         self.since_update += step;
         if self.since_update < PERIOD && self.absorbed.is_none() {
-            return;
+            return false;
         }
         (self.since_update, self.updates, self.light) = (0.0, self.updates.wrapping_add(1), *light);
         for ((share, quiet), near) in self.shares.all_mut().iter_mut().zip(quiet.all()).zip(near.all()) {
@@ -78,10 +104,7 @@ impl Plate {
         if let Some(absorbed) = self.absorbed.take() {
             self.shares.all_mut().iter_mut().zip(absorbed.all()).for_each(|(share, absorbed)| *share |= absorbed);
         }
-        match shift.round() {
-            Vec2::ZERO => self.take_in(frame, region),
-            shift => self.take_in(&moved(frame, region, shift), Rect::whole(region.size())),
-        }
+        true
     }
 
     /// Mixes the frame into the plate, each pixel by the share of its cell.

@@ -27,6 +27,22 @@ pub(super) struct Street {
     pub lingering: Lingering,
 }
 
+impl Street {
+    /// Weighs a frame that lies on the plate, shapes its mask, and learns from the rest.
+    pub fn advance(&mut self, seen: &Small, shaper: &mut Shaper, blur: f32, step: f32, park_after: f32) {
+        self.light = Light::fit(seen, self.background.plate(), Some(shaper.mask()));
+        self.background.relight(seen, &self.light, shaper.near());
+        self.background.weigh(seen, &self.light, blur);
+        shaper.shape(seen, &self.background);
+
+        self.background.learn(seen, &self.light, shaper.near(), step);
+        if let Some(absorbed) = self.lingering.watch(seen, &self.background, shaper, step, park_after) {
+            self.background.absorb(seen, &self.light, absorbed);
+            self.plate.absorb(absorbed);
+        }
+    }
+}
+
 /// The street, in the place and the light of the first sample that shows it.
 pub(super) fn street(mut samples: Vec<Frame>, reducer: &mut Reducer, shaper: &mut Shaper) -> Street {
     let (whole, factor) = (Rect::whole(samples[0].format.size), reducer.factor());

@@ -5,8 +5,8 @@
 
 use super::grid::{Small, median, sample};
 use super::light::Light;
-use crate::picture::Plane;
 use crate::picture::simd::simd;
+use crate::picture::{Plane, around};
 use glam::{IVec2, Mat2, Vec2};
 
 /// Squares that the plate is cut into, about. Each gives a point at most, which bounds the cost.
@@ -86,10 +86,6 @@ fn slope(plane: &Plane<f32>, at: IVec2) -> Vec2 {
     Vec2::new(plane.at(x + 1, y) - plane.at(x - 1, y), plane.at(x, y + 1) - plane.at(x, y - 1)) / 2.0
 }
 
-pub(super) fn around(middle: IVec2, reach: i32) -> impl Iterator<Item = IVec2> {
-    (-reach..=reach).flat_map(move |y| (-reach..=reach).map(move |x| middle + IVec2::new(x, y)))
-}
-
 impl Tracker {
     /// The strongest edge of each square, by turns across and down, so that both ways are held.
     fn choose(&mut self, plate: &Plane<f32>) {
@@ -111,12 +107,30 @@ impl Tracker {
 
     /// Where the plate's content lies in `frame`, against where it belongs. Zero unless the evidence is clear.
     pub fn track(&mut self, frame: &Plane<f32>, plate: &Small, light: &Light, step: f32) -> Vec2 {
+        self.grow_older(plate, step);
+        self.shift =
+            if self.points.len() < FEWEST_POINTS { Vec2::ZERO } else { self.search(frame, &plate.0[0], light) };
+        self.measure_blur(frame, plate, light);
+        self.mean += (self.shift - self.mean) * step.min(1.0);
+        self.off_for = if self.mean.length() > KNOCKED_FROM { self.off_for + step } else { 0.0 };
+        self.shift
+    }
+
+    /// Takes a frame that is known to lie on the plate.
+    pub fn hold(&mut self, frame: &Plane<f32>, plate: &Small, light: &Light, step: f32) {
+        self.grow_older(plate, step);
+        self.shift = Vec2::ZERO;
+        self.measure_blur(frame, plate, light);
+    }
+
+    fn grow_older(&mut self, plate: &Small, step: f32) {
         self.age += step;
         if self.points.is_empty() || self.age > CHOOSE_EVERY {
             self.choose(&plate.0[0]);
         }
-        self.shift =
-            if self.points.len() < FEWEST_POINTS { Vec2::ZERO } else { self.search(frame, &plate.0[0], light) };
+    }
+
+    fn measure_blur(&mut self, frame: &Plane<f32>, plate: &Small, light: &Light) {
         let lit = light.plane(0);
         let error = |&at: &IVec2| {
             let wanted = lit(plate.0[0].at(at.x as usize, at.y as usize), 0.0);
@@ -124,9 +138,6 @@ impl Tracker {
         };
         let mut errors: Vec<f32> = self.points.iter().map(error).collect();
         self.blur = if errors.len() < FEWEST_POINTS { 0.0 } else { (median(&mut errors) - SHARP).clamp(0.0, 1.0) };
-        self.mean += (self.shift - self.mean) * step.min(1.0);
-        self.off_for = if self.mean.length() > KNOCKED_FROM { self.off_for + step } else { 0.0 };
-        self.shift
     }
 
     /// Looks round the last shift, then everywhere if that fails, and goes downhill from the best.

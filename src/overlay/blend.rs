@@ -8,7 +8,7 @@
 //! stretches of a row where the overlay does something, are visited.
 
 use super::passing;
-use crate::picture::simd::{round, simd};
+use crate::picture::simd::{high, round, simd};
 use crate::picture::{Format, Frame, Plane, Rect};
 use std::ops::Range;
 
@@ -39,22 +39,16 @@ pub(crate) struct Front<'a> {
 
 #[derive(Clone)]
 pub(crate) struct Overlay {
-    format: Format,
-    region: Rect,
+    pub(super) format: Format,
+    pub(super) region: Rect,
     /// In 64ths of a step of Y, U and V.
-    offset: [Plane<i16>; 3],
+    pub(super) offset: [Plane<i16>; 3],
     /// `1 - gain` in 32767ths, on the luma grid and on the colour grid.
-    cover: [Plane<i16>; 2],
+    pub(super) cover: [Plane<i16>; 2],
     /// The rows and columns of each grid, within the region, that are not all zero.
-    spans: [Vec<Span>; 2],
+    pub(super) spans: [Vec<Span>; 2],
     /// Whether light that passes over the street passes over it too.
-    is_glass: bool,
-}
-
-/// The upper half of a product, which is one instruction.
-#[inline(always)]
-fn high(a: i16, b: i16) -> i16 {
-    ((i32::from(a) * i32::from(b)) >> 16) as i16
+    pub(super) is_glass: bool,
 }
 
 impl Overlay {
@@ -236,7 +230,7 @@ fn padded_row(plane: &Plane<u8>, left: usize, y: usize, length: usize) -> &[u8] 
 
 /// Y lies on the luma grid, 0, and U and V on the colour grid, 1.
 #[inline(always)]
-fn grid_of(plane: usize) -> usize {
+pub(super) fn grid_of(plane: usize) -> usize {
     plane.min(1)
 }
 
@@ -247,7 +241,7 @@ fn blocks((y, columns): &Span) -> impl Iterator<Item = Span> + use<> {
 }
 
 /// Joins blocks, which come in reading order, into spans of at most `SPAN` pixels.
-fn joined(blocks: impl IntoIterator<Item = Span>) -> Vec<Span> {
+pub(super) fn joined(blocks: impl IntoIterator<Item = Span>) -> Vec<Span> {
     let mut spans: Vec<Span> = Vec::new();
     for (y, block) in blocks {
         match spans.last_mut() {

@@ -12,6 +12,7 @@ mod markings;
 mod occluder;
 mod passing;
 mod settings;
+mod warped;
 
 pub(crate) use blend::{Front, Overlay};
 pub(crate) use builder::Builder;

@@ -134,6 +134,14 @@ impl Frame {
         padded
     }
 
+    /// Puts a part back in its place, which starts on even pixels.
+    pub(crate) fn paste(&mut self, part: &Self, rect: Rect) {
+        for (index, (own, new)) in self.planes.iter_mut().zip(&part.planes).enumerate() {
+            let place = rect.subsampled(part.format.chroma.shift(index));
+            place.rows().for_each(|y| own.row_mut(y)[place.columns()].copy_from_slice(new.row(y - place.top)));
+        }
+    }
+
     /// A part of the picture. The rectangle starts on even pixels.
     pub(crate) fn crop(&self, rect: Rect) -> Self {
         let planes = [0, 1, 2].map(|plane| self.planes[plane].crop(rect.subsampled(self.format.chroma.shift(plane))));

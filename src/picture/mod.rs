@@ -6,15 +6,25 @@ pub(crate) mod photo;
 mod planar;
 mod plane;
 pub(crate) mod simd;
+mod taps;
+mod warp;
 
 pub use color::{Color, Encoding, Matrix};
 pub use frame::{Chroma, Format, Frame};
 pub(crate) use frame::{FramePool, widen};
 pub use plane::Plane;
 pub(crate) use plane::RUN;
+pub(crate) use warp::{MESH, Warp};
+
+use glam::IVec2;
 
 /// The longest side of any picture, in pixels.
 pub const LONGEST_SIDE: usize = 10_240;
+
+/// The pixels within `reach` of one, across and down.
+pub(crate) fn around(middle: IVec2, reach: i32) -> impl Iterator<Item = IVec2> {
+    (-reach..=reach).flat_map(move |y| (-reach..=reach).map(move |x| middle + IVec2::new(x, y)))
+}
 
 /// The size of a picture in pixels.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

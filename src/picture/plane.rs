@@ -118,6 +118,7 @@ impl Plane<u8> {
     }
 
     /// Bilinear sample.
+    #[inline]
     pub(crate) fn sample(&self, x: f32, y: f32) -> f32 {
         let (y, top) = (y.max(0.0), y as usize);
         self.sample_row(x, top) + (self.sample_row(x, top + 1) - self.sample_row(x, top)) * (y - top as f32)

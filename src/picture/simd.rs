@@ -68,3 +68,9 @@ pub(crate) fn byte(value: f32) -> u8 {
 pub(crate) fn abs_diff(a: u8, b: u8) -> u8 {
     a.saturating_sub(b) | b.saturating_sub(a)
 }
+
+/// The upper half of a product, which is one instruction.
+#[inline(always)]
+pub(crate) fn high(a: i16, b: i16) -> i16 {
+    ((i32::from(a) * i32::from(b)) >> 16) as i16
+}

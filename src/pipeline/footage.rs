@@ -2,13 +2,14 @@
 
 use super::job::{Event, Job, Listener};
 use super::stages::Passing;
-use crate::engine::{Meter, Report};
+use crate::engine::{Meter, Report, Samples};
 use crate::motion::{MotionSettings, SEED_FRAMES};
 use crate::output::refuse_overwrite;
 use crate::picture::Frame;
 use crate::video::{EARLY, Info, Input, Writer};
-use crate::{Error, Result};
+use crate::{Error, Result, track};
 use crossbeam_channel::Receiver;
+use std::ops::Range;
 use std::path::PathBuf;
 
 /// Frames that may wait between two stages, to even out their pace.
@@ -17,6 +18,8 @@ pub(super) const QUEUE: usize = 2;
 const RUN_UP: f64 = 4.0;
 /// Seconds before and after it that the plate is seeded from: longer than anyone waits at a red light.
 const SEED_REACH: f64 = 75.0;
+/// Seconds that the plate of a camera that moves is seeded from: enough for a walker to step off their place.
+pub(super) const MOVING_SEED: f64 = 2.5;
 /// The most pixels that the seed's frames may hold together.
 const SEED_PIXELS: usize = 70_000_000;
 
@@ -49,11 +52,31 @@ impl<'a> Footage<'a> {
         Some(((end - self.job.first()) * self.info().fps()).round() as u64)
     }
 
-    /// Frames to seed the plate from; none if the settings say so.
-    pub fn samples(job: &Job, info: &Info, settings: &MotionSettings) -> Result<Vec<Frame>> {
-        let count = (SEED_PIXELS / info.format.size.area()).clamp(5, SEED_FRAMES);
-        let seconds = job.first() - SEED_REACH..job.first() + SEED_REACH;
-        if settings.sample_ahead { Input::sample(&job.input, info.fps(), seconds, count) } else { Ok(Vec::new()) }
+    /// Frames to seed the plate from; none if the settings say so. If the camera is to be `followed` and moves, they
+    /// are of the first seconds, and the input goes back there, since only the way from the first frame places a later one.
+    pub fn samples(&mut self, settings: &MotionSettings, followed: bool) -> Result<Samples> {
+        let (job, fps) = (self.job, self.info().fps());
+        let count = (SEED_PIXELS / self.info().format.size.area()).clamp(5, SEED_FRAMES);
+        let sample = |seconds: Range<f64>, count: usize| Input::sample(&job.input, fps, seconds, count);
+        let ahead = |seconds: Range<f64>| if settings.sample_ahead { sample(seconds, count) } else { Ok(Vec::new()) };
+        let frames = ahead(job.first() - SEED_REACH..job.first() + SEED_REACH)?;
+        // Where the input was not sought, the first frame is read anyway.
+        let is_sought = job.first() > RUN_UP;
+        let first = |second: f64| Ok::<_, Error>(sample(second..second + 1.0 / fps, 2)?.into_iter().next());
+        let moves = followed && {
+            let own = if job.first() > SEED_REACH || frames.is_empty() && is_sought { first(0.0)? } else { None };
+            let wanted = if is_sought { first(job.first() - RUN_UP)? } else { None };
+            own.as_ref().or(frames.first()).is_some_and(|first| {
+                !track::stands_still(first, &frames) || !track::stands_still(first, wanted.as_slice())
+            })
+        };
+        if !moves {
+            return Ok(Samples { frames, moves });
+        }
+        if is_sought {
+            self.input = Input::open(&job.input, fps)?;
+        }
+        Ok(Samples { frames: track::aligned(ahead(0.0..MOVING_SEED)?), moves })
     }
 
     pub fn next(&mut self) -> Result<Option<Frame>> {

@@ -56,7 +56,7 @@ impl Guessed {
             None => input.first_photo().map(|photo| Metadata::of_photo(photo, info.format.size)).unwrap_or_default(),
         };
         let count = (MOST_PIXELS / info.format.size.area()).clamp(FEWEST_FRAMES, MOST_FRAMES);
-        let mut frames = Input::sample(path, info.fps(), 0.0..REACH, count)?;
+        let mut frames = super::reference::in_first_view(path, Input::sample(path, info.fps(), 0.0..REACH, count)?)?;
         let few: Vec<Frame> = frames.iter().step_by(frames.len().div_ceil(SEED_FRAMES).max(1)).cloned().collect();
         let plate = median_frame(&few).ok_or_else(|| Error::file(path, "holds no frame that can be read"))?;
         drop(few);

@@ -5,7 +5,7 @@ use super::job::{Event, Job};
 use super::stages::{self, Passing};
 use super::watching;
 use crate::Result;
-use crate::engine::{Meter, Report, Watcher};
+use crate::engine::{Follower, Meter, Report, Watcher};
 use crate::motion::MotionSettings;
 use crate::picture::Rect;
 use crate::video::{SEQUENCE_FPS, Writer};
@@ -28,13 +28,14 @@ pub fn segment(job: &Job, sample_ahead: bool, listener: &(dyn Fn(Event) + Sync))
     let mut footage = Footage::open(job, SEQUENCE_FPS, &[])?;
     let (info, total) = (footage.info().clone(), footage.total());
     let mut writer = Writer::grey(&job.output, &info)?;
-    let samples = Footage::samples(job, &info, &settings)?;
-    let mut watcher = Watcher::new(info.format, Rect::whole(info.format.size), &settings, meter.clone());
+    let samples = footage.samples(&settings, true)?;
+    let follower = Some(Follower::uncalibrated(info.format.size));
+    let mut watcher = Watcher::new(info.format, Rect::whole(info.format.size), &settings, follower, meter.clone());
     watcher.learn(samples, drop);
     stages::run(footage::QUEUE, |stages| {
         let decoded = stages.source("decode", || Ok(meter.time("decode", || footage.next())?.map(Passing::new)))?;
         let mut frames = watching::watched(decoded, watcher, job, listener).map(|mut passing| {
-            std::mem::swap(&mut passing.frame.planes[0], &mut passing.with.alpha);
+            std::mem::swap(&mut passing.frame.planes[0], &mut passing.with.matte.alpha);
             passing.carrying(())
         });
         let mattes = stages.source("segment", move || Ok(frames.next()))?;

@@ -5,8 +5,7 @@ use super::job::{Event, Job};
 use super::stages::{self, Passing};
 use super::{start, still, watching};
 use crate::Result;
-use crate::engine::{Engine, Meter, Pace, Report, Setup};
-use crate::motion::Matte;
+use crate::engine::{Engine, Meter, Pace, Report, Setup, Watched};
 use crate::scene::Scene;
 use crate::video::Writer;
 use std::sync::Arc;
@@ -38,13 +37,13 @@ pub fn render(scene: &Scene, job: &Job, listener: &(dyn Fn(Event) + Sync)) -> Re
     }
     let mut writer = Writer::new(&job.output, &info, &job.encoder, job.first() > 0.0)?;
     let setup = Setup::new(Pace::Recorded, meter.clone());
-    let Engine { watcher, mut blender, .. } = start::engine(scene, job, &info, setup, listener)?;
+    let Engine { watcher, mut blender, .. } = start::engine(scene, job, &mut footage, setup, listener)?;
 
     stages::run(footage::QUEUE, |stages| {
         let decoded = stages.source("decode", || Ok(meter.time("decode", || footage.next())?.map(Passing::new)))?;
         let mut frames = watching::watched(decoded, watcher, job, listener);
         let watched = stages.source("segment", move || Ok(frames.next()))?;
-        let blended = stages.then("blend", watched, |mut passing: Passing<Matte>| {
+        let blended = stages.then("blend", watched, |mut passing: Passing<Watched>| {
             blender.blend(&mut passing.frame, &passing.with)?;
             Ok(Some(passing.carrying(())))
         })?;

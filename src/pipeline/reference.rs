@@ -1,18 +1,28 @@
 //! The still that a camera was calibrated on: making it, keeping it, and comparing later footage with it.
 
-use crate::camera::Fit;
+use super::footage::MOVING_SEED;
+use crate::camera::{Fit, Motion};
+use crate::engine::read_still;
 use crate::geo::LocalFrame;
 use crate::motion::{self, SEED_FRAMES};
 use crate::output::{Staged, refuse_overwrite};
 use crate::picture::{Frame, photo};
 use crate::scene::Scene;
 use crate::video::{Input, SEQUENCE_FPS};
-use crate::{Error, Result, annotate};
+use crate::{Error, Result, annotate, track};
 use std::path::{Path, PathBuf};
+
+/// Samples of some footage, unless its camera moves. Then they are of its first seconds, in the first frame's view.
+pub(super) fn in_first_view(path: &Path, samples: Vec<Frame>) -> Result<Vec<Frame>> {
+    if samples.first().is_none_or(|first| track::stands_still(first, &samples)) {
+        return Ok(samples);
+    }
+    Ok(track::aligned(Input::sample(path, SEQUENCE_FPS, 0.0..MOVING_SEED, SEED_FRAMES)?))
+}
 
 /// The street of a video with nobody in it, or a photo as it is.
 pub(crate) fn plate_of(path: &Path) -> Result<Frame> {
-    let samples = Input::sample(path, SEQUENCE_FPS, 0.0..60.0, SEED_FRAMES)?;
+    let samples = in_first_view(path, Input::sample(path, SEQUENCE_FPS, 0.0..60.0, SEED_FRAMES)?)?;
     motion::median_frame(&samples).ok_or_else(|| Error::file(path, "holds no frame that can be read"))
 }
 
@@ -40,14 +50,15 @@ pub(crate) fn save_calibration(
     Ok(check)
 }
 
-/// A warning, if the camera seems to have moved between its still and this frame.
+/// A warning, if a camera that is said to be fixed seems to have moved between its still and this frame.
 pub(crate) fn moved(scene: &Scene, frame: &Frame) -> Option<String> {
-    let (path, size) = (scene.calibration.as_ref()?.still.as_ref()?, frame.format.size);
-    let still = match photo::read(path) {
-        Ok(still) => still.resize_exact(size.width as u32, size.height as u32, image::imageops::FilterType::Triangle),
+    let calibration = scene.calibration.as_ref().filter(|calibration| calibration.motion == Motion::Fixed)?;
+    let (path, size) = (calibration.still.as_ref()?, frame.format.size);
+    let still = match read_still(path, size) {
+        Ok(still) => still,
         Err(error) => return Some(format!("{error}. Without that still, a camera that has moved goes unnoticed")),
     };
-    match motion::displacement(&Frame::from_rgb(&still.into_rgb8()), frame) {
+    match track::displacement(&still.planes[0], &frame.planes[0]) {
         Some(shift) if shift.length() < 1.5 * size.scale().max(1.0) => None,
         Some(shift) => Some(format!(
             "the camera has moved by {:.0} pixels ({:.0} right, {:.0} down) since {} was taken, so its calibration no longer holds; calibrate it again",

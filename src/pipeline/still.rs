@@ -24,17 +24,17 @@ pub(super) fn render(
     let target = Target::new(job, &footage)?;
     let setup =
         Setup { full_colour: true, watch_all: job.layers.is_some(), ..Setup::new(Pace::Recorded, meter.clone()) };
-    let Engine { mut watcher, mut blender, .. } = start::engine(scene, job, footage.info(), setup, listener)?;
+    let Engine { mut watcher, mut blender, .. } = start::engine(scene, job, &mut footage, setup, listener)?;
     let frame = footage.still(|frame| drop(watcher.watch(frame)))?;
 
     let arrived = Instant::now();
-    let matte = watcher.watch(&frame);
-    watcher.warning().map(Event::Warning).into_iter().for_each(listener);
+    let watched = watcher.watch(&frame);
+    watcher.warnings(true).into_iter().map(Event::Warning).for_each(listener);
     let mut result = frame.clone();
-    blender.blend(&mut result, &matte)?;
+    blender.blend(&mut result, &watched)?;
     let frame = frame.to_444();
     if let Some(folder) = &job.layers {
-        Sheet { scene, blender: &blender, frame: &frame, matte: &matte, result: &result }.write(folder)?;
+        Sheet { scene, blender: &blender, frame: &frame, matte: &watched.matte, result: &result }.write(folder)?;
     }
     let output = meter.time("encode", || target.write(job, &footage, &frame, result))?;
     meter.finished(arrived);

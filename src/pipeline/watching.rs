@@ -4,8 +4,7 @@
 
 use super::job::{Event, Job, Listener};
 use super::stages::Passing;
-use crate::engine::Watcher;
-use crate::motion::Matte;
+use crate::engine::{Watched, Watcher};
 use crossbeam_channel::Receiver;
 
 /// The frames that the job wants, in order, each with its matte.
@@ -14,22 +13,20 @@ pub(super) fn watched(
     mut watcher: Watcher,
     job: &Job,
     listener: Listener,
-) -> impl Iterator<Item = Passing<Matte>> {
+) -> impl Iterator<Item = Passing<Watched>> {
     let mut steadier = watcher.steadier();
-    let mut frames = decoded
-        .into_iter()
-        .map(move |passing| {
-            let matte = watcher.watch(&passing.frame);
-            watcher.warning().map(Event::Warning).into_iter().for_each(listener);
-            passing.carrying(matte)
-        })
-        .peekable();
+    let watch = move || {
+        let passing = decoded.recv().ok().map(|passing| (watcher.watch(&passing.frame), passing));
+        watcher.warnings(passing.is_none()).into_iter().map(Event::Warning).for_each(listener);
+        passing.map(|(watched, passing)| passing.carrying(watched))
+    };
+    let mut frames = std::iter::from_fn(watch).peekable();
     let steadied = std::iter::from_fn(move || {
         let mut passing = frames.next()?;
         if let Some(steadier) = &mut steadier
             && let Some(next) = frames.peek()
         {
-            steadier.steady((&passing.frame, &mut passing.with), (&next.frame, &next.with));
+            steadier.steady((&passing.frame, &mut passing.with.matte), (&next.frame, &next.with.matte));
         }
         Some(passing)
     });

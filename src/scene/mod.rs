@@ -13,12 +13,13 @@ pub use summary::Summary;
 
 use crate::camera::{Calibration, Camera};
 use crate::cutaway::View;
-use crate::geo::LocalFrame;
+use crate::geo::{Incline, LocalFrame};
 use crate::overlay::Occluders;
 use crate::picture::{Size, photo};
 use crate::site::Site;
 use crate::site::import::Import;
 use crate::text::TomlFile;
+use crate::track::Viewpoint;
 use crate::{Error, Result};
 use glam::{DVec2, DVec3};
 use std::path::{Path, PathBuf};
@@ -103,6 +104,18 @@ impl Scene {
     /// The camera for pictures of a size.
     pub fn camera(&self, size: Size) -> Result<Camera> {
         self.calibration()?.fit(size, self.path())
+    }
+
+    /// The calibrated camera, over the plane that fits the nearer ground in its picture.
+    pub(crate) fn viewpoint(&self, size: Size) -> Result<Viewpoint> {
+        let (camera, ground) = (self.camera(size)?, &self.site.ground);
+        let position = camera.pose().position;
+        let under = ground.below(position.truncate(), 0.0);
+        let level = Viewpoint::of(&camera, Incline::level(under.z));
+        let range = self.settings.cutaway.range(&camera, ground);
+        let seen = level.probes().filter_map(|pixel| self.ground_at(&camera, pixel));
+        let points: Vec<DVec3> = seen.filter(|point| point.distance(position) < range).chain([under]).collect();
+        Ok(Viewpoint::of(&camera, Incline::fit(&points)))
     }
 
     pub(crate) fn view<'a>(&'a self, camera: &'a Camera) -> View<'a> {

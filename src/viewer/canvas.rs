@@ -1,6 +1,7 @@
 //! Drawing on the picture as it lies in the window.
 
 use crate::picture::Size;
+use crate::track::Viewpoint;
 use eframe::egui::{self, Align2, Color32, FontId, Painter, Pos2, Rect, Stroke, vec2};
 use glam::DVec2;
 
@@ -12,26 +13,34 @@ pub(super) const RED: Color32 = Color32::from_rgb(255, 90, 80);
 pub(super) struct Fitted {
     pub rect: Rect,
     pub zoom: f32,
+    /// Pixels are those of the calibrated camera's picture. If it has moved, these are its view now and then.
+    pub moved: Option<(Viewpoint, Viewpoint)>,
 }
 
 impl Fitted {
     pub fn new(room: Rect, size: Size) -> Self {
         let picture = vec2(size.width as f32, size.height as f32);
         let zoom = (room.size() / picture).min_elem();
-        Self { rect: Rect::from_min_size((room.center() - picture * zoom / 2.0).round(), picture * zoom), zoom }
+        Self {
+            rect: Rect::from_min_size((room.center() - picture * zoom / 2.0).round(), picture * zoom),
+            zoom,
+            moved: None,
+        }
     }
 
     pub fn place(self, pixel: DVec2) -> Pos2 {
+        let pixel = self.moved.map_or(pixel, |(view, home)| home.carry(pixel, &view).unwrap_or(DVec2::NAN));
         self.rect.min + vec2(pixel.x as f32 + 0.5, pixel.y as f32 + 0.5) * self.zoom
     }
 
     pub fn pixel(self, place: Pos2) -> DVec2 {
         let own = (place - self.rect.min + vec2(0.5, 0.5)) / self.zoom;
-        DVec2::new(own.x.into(), own.y.into()) - 0.5
+        let pixel = DVec2::new(own.x.into(), own.y.into()) - 0.5;
+        self.moved.map_or(pixel, |(view, home)| view.carry(pixel, &home).unwrap_or(DVec2::NAN))
     }
 
     pub fn line(self, painter: &Painter, pixels: &[DVec2], stroke: Stroke) {
-        painter.line(pixels.iter().map(|&pixel| self.place(pixel)).collect(), stroke);
+        painter.line(pixels.iter().map(|&pixel| self.place(pixel)).filter(|place| place.is_finite()).collect(), stroke);
     }
 }
 

@@ -107,7 +107,7 @@ impl eframe::App for Viewer {
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
         if let Some(shown) = self.remote.picture() {
             self.picture.fill(&shown);
-            self.plate = Some(shown.plate);
+            (self.plate, self.sighting) = (Some(shown.plate), shown.sighting);
         }
         self.keys(ui.ctx());
         if self.panel {

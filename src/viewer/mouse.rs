@@ -49,6 +49,7 @@ impl Viewer {
 
     pub(super) fn use_tool(&mut self, response: &Response, painter: &Painter, fitted: Fitted) {
         let pointer = response.interact_pointer_pos().or(response.hover_pos()).map(|at| fitted.pixel(at));
+        let pointer = pointer.filter(|pixel| pixel.is_finite());
         match &mut self.tool {
             Tool::Move(_) => self.drag(response, painter, fitted),
             Tool::Points(points) => points.interact(response, painter, fitted, self.picture.id),

@@ -3,13 +3,20 @@
 use super::canvas::{Fitted, RED, YELLOW, note};
 use super::tool::Tool;
 use super::window::Viewer;
+use crate::engine::Sighting;
 use eframe::egui::{Align2, Color32, Sense, Stroke, Ui, vec2};
 
 impl Viewer {
     pub(super) fn stage(&mut self, ui: &mut Ui) {
         let (response, painter) = ui.allocate_painter(ui.available_size(), Sense::click_and_drag());
         let (room, scene) = (response.rect, self.document.scene());
-        let fitted = Fitted::new(room, self.size);
+        let mut fitted = Fitted::new(room, self.size);
+        // Control points make a new calibration, for the picture as it is now.
+        let is_calibrating = matches!(self.tool, Tool::Points(_));
+        let is_known = is_calibrating || self.sighting != Sighting::Lost;
+        if let Sighting::Moved { view, home } = self.sighting {
+            fitted.moved = Some((view, home)).filter(|_| !is_calibrating);
+        }
         if self.picture.filled {
             painter.add(self.picture.shape(fitted.rect, painter.pixels_per_point(), &self.remote));
         } else {
@@ -20,7 +27,7 @@ impl Viewer {
             Tool::Points(points) => {
                 points.fit().map(|fit| (fit.camera.clone(), crate::site::Ground::Plane(fit.ground()))).unzip()
             }
-            _ => (scene.camera(self.size).ok().filter(|_| self.grid), Some(scene.site.ground.clone())),
+            _ => (scene.camera(self.size).ok().filter(|_| self.grid && is_known), Some(scene.site.ground.clone())),
         };
         if let Some((lines, spacing)) =
             camera.zip(ground).map(|(camera, ground)| crate::annotate::grid(&camera, &ground))
@@ -41,10 +48,11 @@ impl Viewer {
             on_picture.vline(x.x, fitted.rect.y_range(), Stroke::new(2.0, Color32::WHITE));
             on_picture.circle(x, 9.0, Color32::from_black_alpha(160), Stroke::new(2.0, Color32::WHITE));
         }
-        self.use_tool(&response, &on_picture, fitted);
+        if is_known {
+            self.use_tool(&response, &on_picture, fitted);
+        }
 
-        let place =
-            response.hover_pos().filter(|&at| fitted.rect.contains(at) && !matches!(self.tool, Tool::Points(_)));
+        let place = response.hover_pos().filter(|&at| fitted.rect.contains(at) && is_known && !is_calibrating);
         if let Some(place) = place.and_then(|at| scene.ground_at(&scene.camera(self.size).ok()?, fitted.pixel(at))) {
             note(
                 &painter,

@@ -4,6 +4,7 @@ use super::cache::Cache;
 use super::document::{Document, Edit};
 use super::picture::Picture;
 use super::tool::Tool;
+use crate::engine::Sighting;
 use crate::picture::{Frame, Size};
 use crate::pipeline::{Command, Remote, Showing, Status};
 use eframe::egui_wgpu::RenderState;
@@ -20,6 +21,7 @@ pub(super) struct Viewer {
     pub showing: Showing,
     sent: Showing,
     pub plate: Option<Arc<Frame>>,
+    pub sighting: Sighting,
     pub is_recording: bool,
     /// Why there is no picture just now.
     pub trouble: Option<String>,
@@ -49,6 +51,7 @@ impl Viewer {
             showing: Showing::default(),
             sent: Showing::default(),
             plate: None,
+            sighting: Sighting::Home,
             is_recording: false,
             trouble: None,
             notice: None,

@@ -210,7 +210,8 @@ fn check_warns_of_a_cutaway_far_outside_the_points_and_render_of_a_moved_tripod(
     };
     assert_eq!(render("eq=brightness=-0.15:gamma=0.7"), "");
     assert!(render("crop=1272:714:0:0,pad=1280:720:8:6").contains("moved by 10 pixels (8 right, 6 down)"));
-    assert!(render("crop=1180:720:100:0,pad=1280:720").contains("moved by 100 pixels"));
+    let said = render("crop=1180:720:100:0,pad=1280:720");
+    assert!(said.contains("moved by 100 pixels"), "{said}");
 }
 
 /// A camera at the origin's (0, 0, 5) that looks along +y, level, sees (1, 4, 3) at the ideal point (0.25, 0.5).

@@ -143,14 +143,16 @@ fn swaying_verges_and_heavy_compression_are_not_objects() {
 }
 
 #[test]
-fn a_shaking_camera_is_followed_and_a_knocked_one_is_reported() {
+fn a_shaking_camera_is_followed_and_a_fixed_one_that_is_knocked_is_reported() {
     let shake = |second: f32| (Vec2::from_angle(second * 17.0) * 3.0 * second.min(1.0)).round();
     let trial = Trial::new(&Street { shake, ..street(6.0, &[crossing()]) }, LOSSLESS, "");
     trial.scores(0..60, 0.9);
     assert_eq!(trial.said, "");
     let knock = |second: f32| if second < 3.0 { Vec2::ZERO } else { vec2(6.0, 0.0) };
     let trial = Trial::new(&Street { shake: knock, ..street(10.0, &[]) }, LOSSLESS, "");
-    assert!(trial.said.contains("about 6 pixels") && trial.said.contains("calibration"), "{}", trial.said);
+    assert!(trial.counts(30..100)[1] < 0.001 * 70.0 * 400.0 * 226.0);
+    let fixed = "render scene.toml in.mkv -o out.mkv --set camera.motion=fixed";
+    trial.lab.run(fixed).is(0, &["about 6 pixels", "calibration"]);
 }
 
 #[test]

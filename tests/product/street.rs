@@ -58,7 +58,7 @@ fn hash(x: i32, y: i32) -> f32 {
     fastrand::Rng::with_seed((x as u64) << 32 ^ y as u32 as u64).f32() - 0.5
 }
 
-fn noise(at: Vec2) -> f32 {
+pub fn noise(at: Vec2) -> f32 {
     let (cell, part) = (at.floor().as_ivec2(), at - at.floor());
     let along = |y: i32| hash(cell.x, y) + (hash(cell.x + 1, y) - hash(cell.x, y)) * part.x;
     along(cell.y) + (along(cell.y + 1) - along(cell.y)) * part.y
@@ -69,7 +69,7 @@ fn on_road(at: Vec2) -> (f32, f32) {
     ((at - vec2(0.0, 10.0)).dot(ROAD), (at - vec2(0.0, 10.0)).perp_dot(ROAD))
 }
 
-fn ground(at: Vec2) -> Vec3 {
+pub fn ground(at: Vec2) -> Vec3 {
     let (along, across) = on_road(at);
     let (side, joint) = (across.abs(), |metres: f32| metres.rem_euclid(0.6) < 0.03);
     let dash = side < 0.06 && along.rem_euclid(3.0) < 1.6 && !(3.5..9.0).contains(&along);

@@ -15,16 +15,16 @@ pub(crate) use run::{Command, Remote, Showing, Shown, Status};
 
 use super::job::Listener;
 use super::stages;
-use crate::engine::{Engine, Meter, Pace, Report, Setup};
+use crate::engine::{Engine, Meter, Pace, Report, Samples, Setup};
 use crate::picture::Frame;
 use crate::scene::Scene;
 use crate::video::Source;
 use crate::{Event, Result};
-use present::Presenter;
+use present::{Advice, Presenter};
 use recorder::Recorder;
 use run::{Ending, Newest, Run, TICK};
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock};
 
 /// Frames that may wait for the recorder, to ride out a slow key frame.
@@ -66,13 +66,13 @@ impl Live {
         let is_recording = record.is_some();
         let mut recorder = Recorder::new(run, &info, record, warn)?;
         let mut engine =
-            Engine::start(scene, info.format, Setup::new(Pace::Live, run.meter.clone()), || Ok(Vec::new()))?;
+            Engine::start(scene, info.format, Setup::new(Pace::Live, run.meter.clone()), || Ok(Samples::default()))?;
         engine.warnings().into_iter().chain(super::reference::moved(scene, &first)).for_each(warn);
         let Engine { mut watcher, blender, .. } = engine;
 
         let (commands, commanded) = crossbeam_channel::unbounded();
         let (tasks, to_record) = crossbeam_channel::bounded(RECORDER_QUEUE);
-        let relearn = &AtomicBool::new(false);
+        let (advice, advised) = crossbeam_channel::unbounded();
         stages::run(0, |stages| {
             let _ending = Ending(&run.stop);
             stages.spawn("encode", move || {
@@ -81,15 +81,18 @@ impl Live {
             })?;
             let watched = stages.source("segment", move || {
                 let Some(passing) = frames.next(run, warn) else { return Ok(None) };
-                if relearn.swap(false, Ordering::Relaxed) {
-                    watcher.relearn();
+                for advice in advised.try_iter() {
+                    match advice {
+                        Advice::Relearn => watcher.relearn(),
+                        Advice::Edit(scene) => watcher.edit(&scene, passing.frame.format),
+                    }
                 }
-                let matte = watcher.watch(&passing.frame);
-                watcher.warning().into_iter().for_each(warn);
-                Ok(Some(passing.carrying(matte)))
+                let watched = watcher.watch(&passing.frame);
+                watcher.warnings(false).into_iter().for_each(warn);
+                Ok(Some(passing.carrying(watched)))
             })?;
             stages.spawn("blend", move || {
-                let mut presenter = Presenter::new(run, blender, tasks, is_recording, relearn);
+                let mut presenter = Presenter::new(run, blender, tasks, is_recording, advice);
                 let _ending = Ending(&run.stop);
                 presenter.run(&watched, commanded)
             })?;

@@ -3,27 +3,33 @@
 use super::recorder::Task;
 use super::run::{Command, Run, Showing, Shown, Status};
 use crate::Result;
-use crate::engine::{Blender, Layer};
+use crate::engine::{Blender, Layer, Watched};
 use crate::motion::Matte;
 use crate::picture::{Frame, photo};
 use crate::pipeline::stages::Passing;
+use crate::scene::Scene;
 use crossbeam_channel::{Receiver, Sender, select_biased};
 use image::DynamicImage;
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::Arc;
 use std::time::Instant;
+
+/// What the segment stage must know of the commands.
+pub(super) enum Advice {
+    Relearn,
+    Edit(Arc<Scene>),
+}
 
 pub(super) struct Presenter<'a> {
     run: &'a Run,
     blender: Blender,
     recorder: Sender<Task>,
     is_recording: bool,
-    /// Tells the segment stage to forget the street.
-    relearn: &'a AtomicBool,
+    watcher: Sender<Advice>,
     showing: Showing,
     snapshot: Option<PathBuf>,
     /// The frame that a pause holds. It is blended again and again, so that edits still show.
-    held: Option<(Frame, Matte)>,
+    held: Option<(Frame, Watched)>,
     /// The drawn layer that was asked for last, with the overlays' version then, and the latest that has come.
     asked: Option<((Layer, u64), Receiver<DynamicImage>)>,
     drawn: Option<(Layer, Vec<[u8; 4]>)>,
@@ -44,7 +50,7 @@ impl<'a> Presenter<'a> {
         blender: Blender,
         recorder: Sender<Task>,
         is_recording: bool,
-        relearn: &'a AtomicBool,
+        watcher: Sender<Advice>,
     ) -> Self {
         let showing = Showing::default();
         Self {
@@ -52,7 +58,7 @@ impl<'a> Presenter<'a> {
             blender,
             recorder,
             is_recording,
-            relearn,
+            watcher,
             showing,
             snapshot: None,
             held: None,
@@ -62,7 +68,7 @@ impl<'a> Presenter<'a> {
     }
 
     /// Until the frames end. Commands are obeyed while the source is lost too.
-    pub fn run(&mut self, frames: &Receiver<Passing<Matte>>, mut commands: Receiver<Command>) -> Result<()> {
+    pub fn run(&mut self, frames: &Receiver<Passing<Watched>>, mut commands: Receiver<Command>) -> Result<()> {
         loop {
             select_biased! {
                 recv(commands) -> command => match command {
@@ -80,8 +86,11 @@ impl<'a> Presenter<'a> {
     fn obey(&mut self, command: Command) {
         match command {
             Command::Show(showing) => self.showing = showing,
-            Command::Edit(scene) => self.blender.edit(scene),
-            Command::Relearn => self.relearn.store(true, Ordering::Relaxed),
+            Command::Edit(scene) => {
+                self.watcher.send(Advice::Edit(scene.clone())).ok();
+                self.blender.edit(scene);
+            }
+            Command::Relearn => drop(self.watcher.send(Advice::Relearn)),
             Command::Snapshot(path) => self.snapshot = Some(path),
             Command::Record(path) => {
                 self.is_recording = path.is_some();
@@ -91,13 +100,13 @@ impl<'a> Presenter<'a> {
         }
     }
 
-    fn present(&mut self, Passing { mut frame, arrived, with: mut matte }: Passing<Matte>) -> Result<()> {
+    fn present(&mut self, Passing { mut frame, arrived, with: mut watched }: Passing<Watched>) -> Result<()> {
         let (run, showing) = (self.run, self.showing);
-        if let Some((held, its_matte)) = self.held.take().filter(|_| showing.paused) {
-            (frame.planes, matte) = (held.planes.clone(), its_matte);
+        if let Some((held, its_own)) = self.held.take().filter(|_| showing.paused) {
+            (frame.planes, watched) = (held.planes.clone(), its_own);
         }
         let before = (showing.paused || showing.wipe.is_some() || showing.layer == Layer::Frame).then(|| frame.clone());
-        if !self.blender.blend(&mut frame, &matte)? {
+        if !self.blender.blend(&mut frame, &watched)? {
             return Ok(());
         }
         if run.started.set(Instant::now()).is_ok() {
@@ -115,14 +124,19 @@ impl<'a> Presenter<'a> {
         match run.wake.get() {
             None => drop(run.meter.finished(arrived)),
             Some(wake) => {
-                let rgba = run.meter.time("show", || self.view(&frame, before.as_ref(), &matte));
-                if run.shown.put(Shown { rgba, plate: matte.plate.clone(), taken: arrived }) {
+                let rgba = run.meter.time("show", || self.view(&frame, before.as_ref(), &watched.matte));
+                if run.shown.put(Shown {
+                    rgba,
+                    plate: watched.matte.plate.clone(),
+                    sighting: watched.sighting,
+                    taken: arrived,
+                }) {
                     run.meter.dropped();
                 }
                 wake();
             }
         }
-        self.held = before.filter(|_| showing.paused).map(|before| (before, matte));
+        self.held = before.filter(|_| showing.paused).map(|before| (before, watched));
         // A recorder that falls behind loses a frame; the picture never waits for it.
         if self.is_recording && self.recorder.try_send(Task::Write(frame)).is_err() {
             run.meter.dropped();

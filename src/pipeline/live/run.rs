@@ -1,6 +1,6 @@
 //! What the threads of a live run have in common, and the messages between it and the window.
 
-use crate::engine::{Layer, Meter};
+use crate::engine::{Layer, Meter, Sighting};
 use crate::picture::{Frame, Size};
 use crate::scene::Scene;
 use crate::video::Source;
@@ -45,6 +45,7 @@ pub(crate) enum Status {
 pub(crate) struct Shown {
     pub rgba: Vec<[u8; 4]>,
     pub plate: Arc<Frame>,
+    pub sighting: Sighting,
     pub taken: Instant,
 }
 

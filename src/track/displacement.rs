@@ -4,7 +4,7 @@
 //! ever larger ones. This is orientation correlation, but searched directly and not through a Fourier transform. A
 //! parabola through the peak gives the fraction of a pixel.
 
-use crate::picture::{Frame, Plane, Rect};
+use crate::picture::{Plane, Rect, around};
 use glam::{IVec2, Vec2};
 
 /// The squared slope, in steps over two cells, at which an edge counts half, so that noise counts little.
@@ -27,9 +27,9 @@ const LEAST_MATCH: f32 = 0.15;
 const LEAST_BEND: f32 = 1e-6;
 
 /// Each edge as a vector of twice its angle, so that its sign does not count, and of length near 1.
-fn edges(frame: &Frame, factor: usize) -> Plane<Vec2> {
-    let mut small = Plane::new(frame.format.size.reduced(factor));
-    frame.planes[0].reduce(Rect::whole(frame.format.size), (factor, factor), &mut Vec::new(), &mut small);
+fn edges(luma: &Plane<u8>, factor: usize) -> Plane<Vec2> {
+    let mut small = Plane::new(luma.size().reduced(factor));
+    luma.reduce(Rect::whole(luma.size()), (factor, factor), &mut Vec::new(), &mut small);
     Plane::from_fn(small.size(), |x, y| {
         let slope = Vec2::new(
             small.at(x + 1, y) - small.at(x.saturating_sub(1), y),
@@ -40,11 +40,22 @@ fn edges(frame: &Frame, factor: usize) -> Plane<Vec2> {
 }
 
 /// Where the content of `before` lies in `after`, in pixels, or nothing if the two do not match anywhere.
-pub(crate) fn displacement(before: &Frame, after: &Frame) -> Option<Vec2> {
-    let size = before.format.size;
+pub(crate) fn displacement(before: &Plane<u8>, after: &Plane<u8>) -> Option<Vec2> {
+    search(before, after, i32::MAX)
+}
+
+/// The same, for pictures that are expected to lie on each other. It is a hundred times as quick.
+pub(super) fn slight_displacement(before: &Plane<u8>, after: &Plane<u8>) -> Option<Vec2> {
+    search(before, after, LATER_REACH)
+}
+
+/// `farthest` is in cells of the first copy.
+fn search(before: &Plane<u8>, after: &Plane<u8>, farthest: i32) -> Option<Vec2> {
+    let size = before.size();
     let finest = (size.scale() as usize).max(1);
     let mut factor = finest * (size.width.min(size.height) / finest / COARSEST_SIDE).max(1).next_power_of_two();
     let (mut best, mut reach) = (IVec2::ZERO, size.width.min(size.height) as i32 / factor as i32 / FIRST_REACH_DIVISOR);
+    reach = reach.min(farthest);
     loop {
         let (old, new) = (edges(before, factor), edges(after, factor));
         let (width, height) = (old.size().width as i32, old.size().height as i32);
@@ -64,9 +75,8 @@ pub(crate) fn displacement(before: &Frame, after: &Frame) -> Option<Vec2> {
                 .filter(|(at, _)| at.cmpge(IVec2::ZERO).all() && at.x < width && at.y < height);
             inside.map(|(at, edge)| edge.dot(new.at(at.x as usize, at.y as usize))).sum::<f32>()
         };
-        let (found, peak) = super::shake::around(best, reach)
-            .map(|shift| (shift, likeness(shift)))
-            .max_by(|a, b| a.1.total_cmp(&b.1))?;
+        let (found, peak) =
+            around(best, reach).map(|shift| (shift, likeness(shift))).max_by(|a, b| a.1.total_cmp(&b.1))?;
         if factor == finest {
             let fraction = |axis: IVec2| {
                 let (back, on) = (likeness(found - axis), likeness(found + axis));
