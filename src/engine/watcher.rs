@@ -149,8 +149,8 @@ impl Watcher {
         let (to_key, to_frame) = (key.warp_from(&view), view.warp_from(&key));
         self.widen(frame, &view);
         let off = apart / size.width.min(size.height) as f64;
-        if may_shake && off < JOLT_REACH {
-            if off < SHAKE_REACH && view.twist(&key) < 2.0 * slight {
+        if may_shake && off < JOLT_REACH && view.twist(&key) < 2.0 * slight {
+            if off < SHAKE_REACH {
                 self.near_key = frame.time;
             }
             return self.segmenter.segment_shaken(frame, &to_frame);

@@ -110,7 +110,7 @@ impl Segmenter {
             let (mut covered, mut old) = (whole_cells(covered), self.small.clone());
             to_frame.onto(&street.background.expected().0, (0, 0), cells, &mut old.0);
             street.lingering.move_to(&to_frame);
-            release_blurred(&mut covered, &self.small.0[0], &old.0[0], street.lingering.still());
+            release_blurred(&mut covered, &self.small, &old, street.lingering.still());
             street.plate.restart(frame, &matte.plate, &covered);
             let mut fresh = self.small.clone();
             keep_covered(&mut fresh, &old, &covered);
@@ -133,15 +133,20 @@ fn copy_border(plane: &mut Plane<f32>, from: &Plane<f32>, inner: Rect) {
 
 /// Uncovers the cells that have held still, and whose old street is only a blur of what the frame shows round them.
 /// Else a fine pattern that was marked once would be warped from key to key, and never match again.
-fn release_blurred(covered: &mut Plane<u8>, frame: &Plane<f32>, old: &Plane<f32>, still: &Plane<f32>) {
-    let (mut least, mut most) = (frame.clone(), frame.clone());
+fn release_blurred(covered: &mut Plane<u8>, frame: &Small, old: &Small, still: &Plane<f32>) {
+    let (mut least, mut most, mut differs) = (still.clone(), still.clone(), Plane::<u8>::new(still.size()));
     simd! {
-        grid::filter(frame, &mut least, |a, b, c| min(min(a, b), c));
-        grid::filter(frame, &mut most, |a, b, c| max(max(a, b), c));
-        let ranges = least.all().iter().zip(most.all());
-        for (((covered, (least, most)), &old), &still) in covered.all_mut().iter_mut().zip(ranges).zip(old.all()).zip(still.all()) {
-            let is_blur = (still > HELD) & (old > least - NOISE) & (old < most + NOISE);
-            *covered = if is_blur { 0 } else { *covered };
+        // Colour counts too, since a coat may be as bright as the road.
+        for (frame, old) in frame.0.iter().zip(&old.0) {
+            grid::filter(frame, &mut least, |a, b, c| min(min(a, b), c));
+            grid::filter(frame, &mut most, |a, b, c| max(max(a, b), c));
+            let ranges = least.all().iter().zip(most.all());
+            for ((differs, (least, most)), &old) in differs.all_mut().iter_mut().zip(ranges).zip(old.all()) {
+                *differs |= u8::from((old <= least - NOISE) | (old >= most + NOISE));
+            }
+        }
+        for ((covered, &differs), &still) in covered.all_mut().iter_mut().zip(differs.all()).zip(still.all()) {
+            *covered = if (still > HELD) & (differs == 0) { 0 } else { *covered };
         }
     }
 }

@@ -4,7 +4,7 @@
 //! ever larger ones. This is orientation correlation, but searched directly and not through a Fourier transform. A
 //! parabola through the peak gives the fraction of a pixel.
 
-use crate::picture::{Plane, Rect, around};
+use crate::picture::{Plane, Rect, Size, around};
 use glam::{IVec2, Vec2};
 
 /// The squared slope, in steps over two cells, at which an edge counts half, so that noise counts little.
@@ -49,22 +49,36 @@ pub(super) fn slight_displacement(before: &Plane<u8>, after: &Plane<u8>) -> Opti
     search(before, after, LATER_REACH)
 }
 
+/// Whether a picture has too few edges to tell where it lies.
+pub(super) fn is_plain(luma: &Plane<u8>) -> bool {
+    points(&edges(luma, factors(luma.size()).0)).len() < FEWEST_POINTS
+}
+
+/// Pixels to a cell in the first copy and in the last.
+fn factors(size: Size) -> (usize, usize) {
+    let finest = (size.scale() as usize).max(1);
+    (finest * (size.width.min(size.height) / finest / COARSEST_SIDE).max(1).next_power_of_two(), finest)
+}
+
+/// The edges that are worth comparing, with their cells.
+fn points(edges: &Plane<Vec2>) -> Vec<(IVec2, Vec2)> {
+    let (width, area) = (edges.size().width, edges.size().area());
+    // An odd step does not keep to the same columns of an even width.
+    let cells = (0..area).step_by((area / MOST_POINTS) | 1).map(|at| (at % width, at / width));
+    let points = cells.map(|(x, y)| (IVec2::new(x as i32, y as i32), edges.at(x, y)));
+    points.filter(|(_, edge)| edge.length() > LEAST_EDGE).collect()
+}
+
 /// `farthest` is in cells of the first copy.
 fn search(before: &Plane<u8>, after: &Plane<u8>, farthest: i32) -> Option<Vec2> {
     let size = before.size();
-    let finest = (size.scale() as usize).max(1);
-    let mut factor = finest * (size.width.min(size.height) / finest / COARSEST_SIDE).max(1).next_power_of_two();
+    let (mut factor, finest) = factors(size);
     let (mut best, mut reach) = (IVec2::ZERO, size.width.min(size.height) as i32 / factor as i32 / FIRST_REACH_DIVISOR);
     reach = reach.min(farthest);
     loop {
         let (old, new) = (edges(before, factor), edges(after, factor));
         let (width, height) = (old.size().width as i32, old.size().height as i32);
-        // An odd step does not keep to the same columns of an even width.
-        let step = (old.size().area() / MOST_POINTS) | 1;
-        let points = (0..width * height)
-            .step_by(step)
-            .map(|at| (IVec2::new(at % width, at / width), old.at((at % width) as usize, (at / width) as usize)));
-        let points: Vec<(IVec2, Vec2)> = points.filter(|(_, edge)| edge.length() > LEAST_EDGE).collect();
+        let points = points(&old);
         if points.len() < FEWEST_POINTS {
             return Some(best.as_vec2() * factor as f32);
         }

@@ -1,6 +1,6 @@
 //! From frame to frame: at rest, following, or lost.
 
-use super::displacement::{displacement, slight_displacement};
+use super::displacement::{displacement, is_plain, slight_displacement};
 use super::fit::Expected;
 use super::leap;
 use super::map::{Landmark, Map};
@@ -78,6 +78,8 @@ pub(crate) struct Tracker {
     /// Metres by which the ground may be off.
     doubt: f64,
     was_adrift: bool,
+    /// Whether the view at rest has ever been too plain to follow.
+    was_plain: bool,
     map: Map,
     /// The calibration's picture, until a frame has been registered to it.
     still: Option<Frame>,
@@ -106,6 +108,7 @@ impl Tracker {
             speed: DVec3::ZERO,
             doubt: 0.0,
             was_adrift: false,
+            was_plain: false,
             map,
             still,
             last: None,
@@ -142,6 +145,10 @@ impl Tracker {
             Some(finding) => self.accept(&finding, picture, time),
             // Only the light has changed.
             None if self.is_resting(time) && self.offset(&picture).is_some_and(|pixels| pixels < KNOCKED) => {
+                self.begin(picture, self.rest, time)
+            }
+            // A plain street whose only landmarks were a shadow's, or a passer-by's.
+            None if self.is_resting(time) && self.was_plain && is_plain(picture.first()) => {
                 self.begin(picture, self.rest, time)
             }
             // A camera that has stood still is not given up for one bad frame.
@@ -192,6 +199,7 @@ impl Tracker {
 
     /// Starts afresh from a picture whose viewpoint is known.
     fn begin(&mut self, picture: Pyramid, viewpoint: Viewpoint, time: f64) {
+        self.was_plain |= is_plain(picture.first());
         self.map = Map::new(viewpoint.size());
         self.map.add(picture.clone(), viewpoint, 0.0, &[]);
         let landmarks = (0..self.map.landmarks.len()).collect();
@@ -210,11 +218,23 @@ impl Tracker {
         let shifted = shift.and_then(|shift| home.shifted(shift));
         let near = self.refine(&self.expecting(home, STEPS.end), shifted.unwrap_or(home), &picture);
         let found = near.filter(|finding| 2 * finding.agreeing().count() > finding.verdicts.len());
-        let found = found.or_else(|| self.recognise(&picture, frame.time, true)).map(|finding| finding.viewpoint);
+        let found = found.or_else(|| self.recognise(&picture, frame.time, true));
+        // A plain shift, as by a crop, is taken where it explains as much. The fit would bend it into a turn.
+        let mut is_as_good =
+            |view: &Viewpoint, finding: &Finding| self.support(*view, &picture) >= finding.agreeing().count();
+        let slid = shift.map(|shift| home.slid(shift));
+        let found = found.map(|finding| slid.filter(|view| is_as_good(view, &finding)).unwrap_or(finding.viewpoint));
         let found = found.or(shifted).or((self.map.landmarks.len() < TOO_PLAIN).then_some(home))?;
         self.still = None;
         self.begin(picture, if found.distance(&home) < KNOCKED * self.span() { home } else { found }, frame.time);
         Some(self.rest)
+    }
+
+    /// How many landmarks agree with a viewpoint as it is.
+    fn support(&mut self, view: Viewpoint, picture: &Pyramid) -> usize {
+        let asked = self.map.choose(&view);
+        let survey = Survey::new(&self.map, asked.into_iter(), &view, picture);
+        survey.judged(&self.expecting(view, STEPS.end), view).agreeing().count()
     }
 
     /// Whether a few landmarks say that the camera has not stirred. Now and then all are asked, to keep them fresh.

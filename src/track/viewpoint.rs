@@ -99,6 +99,11 @@ impl Viewpoint {
         Some(Self { rotation: DMat3::from_quat(turn) * self.rotation, ..*self })
     }
 
+    /// The same, with all of its picture moved by `shift` pixels, as by another crop of the sensor.
+    pub(super) fn slid(&self, shift: DVec2) -> Self {
+        Self { intrinsics: DMat3::from_translation(shift / self.lens.focal()) * self.intrinsics, ..*self }
+    }
+
     /// The ground that a pixel shows. Above the horizon that is a point infinitely far off.
     pub(super) fn spot(&self, pixel: DVec2) -> Option<Spot> {
         let ideal = self.lens.ideal(pixel)?.extend(1.0);
