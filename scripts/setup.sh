@@ -4,7 +4,7 @@ set -eu
 
 packages="build-essential pkg-config clang libclang-dev libavcodec-dev libavformat-dev libavutil-dev libavfilter-dev
 libavdevice-dev libswscale-dev libswresample-dev mesa-vulkan-drivers libvulkan1 libxkbcommon-x11-0 libxcursor1 libxi6
-libx11-xcb1 libgdal-dev libproj-dev"
+libx11-xcb1 libgdal-dev libproj-dev libheif-dev"
 tools="clang pkg-config"
 if [ "${1:-}" = test ]; then
     packages="$packages ffmpeg gdal-bin proj-bin xvfb xdotool time fonts-dejavu-core"
@@ -19,7 +19,7 @@ fi
 missing=""
 if ! command -v apt-get >/dev/null; then
     for tool in $tools; do command -v "$tool" >/dev/null || missing="$missing $tool"; done
-    for library in libavcodec libavformat libavutil libavfilter libswscale libswresample gdal proj; do
+    for library in libavcodec libavformat libavutil libavfilter libswscale libswresample gdal proj libheif; do
         pkg-config --exists "$library" 2>/dev/null || missing="$missing $library"
     done
     [ -z "$missing" ] && exit 0

@@ -3,7 +3,6 @@
 
 use super::picture::Picture;
 use crate::picture::Size;
-use crate::pipeline::Remote;
 use eframe::egui::epaint::ClippedShape;
 use eframe::egui::{self, Rect, emath::TSTransform};
 use eframe::egui_wgpu::{RenderState, ScreenDescriptor};
@@ -14,15 +13,29 @@ pub(super) struct Cache {
     shapes: Vec<ClippedShape>,
     current: bool,
     picture: Option<(Size, Picture)>,
+    /// Where the panel lies, if it is shown.
+    pub panel: Option<Rect>,
+}
+
+impl egui::Plugin for Cache {
+    fn debug_name(&self) -> &'static str {
+        "panel cache"
+    }
+
+    fn output_hook(&mut self, context: &egui::Context, output: &mut egui::FullOutput) {
+        if let Some(panel) = self.panel {
+            self.apply(context, output, panel);
+        }
+    }
 }
 
 impl Cache {
     pub fn new(state: RenderState) -> Self {
-        Self { state, shapes: Vec::new(), current: false, picture: None }
+        Self { state, shapes: Vec::new(), current: false, picture: None, panel: None }
     }
 
     /// Puts the picture in place of the shapes that lie in `panel`, if they are those of the frame before.
-    pub fn apply(&mut self, context: &egui::Context, output: &mut egui::FullOutput, panel: Rect, remote: &Remote) {
+    fn apply(&mut self, context: &egui::Context, output: &mut egui::FullOutput, panel: Rect) {
         let inside = |shape: &ClippedShape| panel.contains_rect(shape.clip_rect);
         let (Some(first), pixels) = (output.shapes.iter().position(inside), output.pixels_per_point) else { return };
         if !output.shapes.iter().filter(|shape| inside(shape)).eq(&self.shapes) {
@@ -48,7 +61,7 @@ impl Cache {
             render(&self.state, &context.tessellate(shapes, pixels), &screen, &picture.view);
         }
         output.shapes.retain(|shape| !inside(shape));
-        output.shapes.insert(first, ClippedShape::new(panel, picture.shape(panel, pixels, remote)));
+        output.shapes.insert(first, ClippedShape { clip_rect: panel, shape: picture.shape(panel, pixels) });
     }
 }
 

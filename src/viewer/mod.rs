@@ -66,6 +66,7 @@ pub(crate) fn run(remote: Remote, document: Document, greeting: Option<&str>) ->
                 format!("the picture is {size}, and its driver shows {longest} pixels a side; scale it down").into()
             );
         }
+        context.add_plugin(cache::Cache::new(state.clone()));
         remote.attach(move || context.request_repaint_after(Duration::from_nanos(1)));
         let mut viewer = Viewer::new(remote, document, state);
         greeting.into_iter().for_each(|greeting| viewer.say(greeting.into()));
@@ -106,7 +107,7 @@ impl eframe::App for Viewer {
 
     fn ui(&mut self, ui: &mut egui::Ui, _: &mut eframe::Frame) {
         if let Some(shown) = self.remote.picture() {
-            self.picture.fill(&shown);
+            self.picture.fill(&shown, &self.remote);
             (self.plate, self.sighting) = (Some(shown.plate), shown.sighting);
         }
         self.keys(ui.ctx());
@@ -120,17 +121,13 @@ impl eframe::App for Viewer {
                 .show(ui, |ui| egui::ScrollArea::vertical().show(ui, |ui| self.panel(ui)));
         }
         egui::CentralPanel::no_frame().show(ui, |ui| self.stage(ui));
+        let window = ui.ctx().content_rect();
+        let panel = self.panel.then(|| window.with_min_x(window.right() - PANEL));
+        ui.ctx().with_plugin(|cache: &mut cache::Cache| cache.panel = panel);
         self.send_showing();
     }
 
     fn clear_color(&self, _: &egui::Visuals) -> [f32; 4] {
         BACKDROP
-    }
-
-    fn output_hook(&mut self, context: &egui::Context, output: &mut egui::FullOutput) {
-        let window = context.content_rect();
-        if self.panel {
-            self.cache.apply(context, output, window.with_min_x(window.right() - PANEL), &self.remote);
-        }
     }
 }

@@ -16,7 +16,7 @@ pub(super) struct Picture {
     /// The same texture, for egui to draw parts of.
     pub id: TextureId,
     /// When its frame was captured, until it has been drawn.
-    taken: Option<Instant>,
+    fresh: Option<(Remote, Instant)>,
     pub filled: bool,
 }
 
@@ -97,27 +97,23 @@ impl Picture {
             })
         });
         let id = state.renderer.write().register_native_texture(device, &view, wgpu::FilterMode::Linear);
-        Self { queue: state.queue.clone(), texture, bindings, pipeline, view, id, taken: None, filled: false }
+        Self { queue: state.queue.clone(), texture, bindings, pipeline, view, id, fresh: None, filled: false }
     }
 
-    pub fn fill(&mut self, shown: &Shown) {
+    pub fn fill(&mut self, shown: &Shown, remote: &Remote) {
         let layout = wgpu::TexelCopyBufferLayout {
             offset: 0,
             bytes_per_row: Some(4 * self.texture.width()),
             rows_per_image: None,
         };
         self.queue.write_texture(self.texture.as_image_copy(), shown.rgba.as_flattened(), layout, self.texture.size());
-        (self.taken, self.filled) = (Some(shown.taken), true);
+        (self.fresh, self.filled) = (Some((remote.clone(), shown.taken)), true);
     }
 
     /// What draws it over a rectangle, at so many pixels to a point.
-    pub fn shape(&mut self, rect: Rect, pixels: f32, remote: &Remote) -> egui::Shape {
+    pub fn shape(&mut self, rect: Rect, pixels: f32) -> egui::Shape {
         let exact = (rect.width() * pixels - self.texture.width() as f32).abs() < 0.5;
         let (pipeline, bindings) = (self.pipeline.clone(), self.bindings[usize::from(exact)].clone());
-        Callback::new_paint_callback(
-            rect,
-            Drawing { pipeline, bindings, fresh: self.taken.take().map(|taken| (remote.clone(), taken)) },
-        )
-        .into()
+        Callback::new_paint_callback(rect, Drawing { pipeline, bindings, fresh: self.fresh.take() }).into()
     }
 }

@@ -18,7 +18,7 @@ impl Viewer {
             fitted.moved = Some((view, home)).filter(|_| !is_calibrating);
         }
         if self.picture.filled {
-            painter.add(self.picture.shape(fitted.rect, painter.pixels_per_point(), &self.remote));
+            painter.add(self.picture.shape(fitted.rect, painter.pixels_per_point()));
         } else {
             note(&painter, room.center(), Align2::CENTER_CENTER, "Preparing the cutaway…".into(), Color32::WHITE);
         }

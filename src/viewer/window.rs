@@ -1,6 +1,5 @@
 //! What the window knows, and its link to the live run.
 
-use super::cache::Cache;
 use super::document::{Document, Edit};
 use super::picture::Picture;
 use super::tool::Tool;
@@ -16,7 +15,6 @@ pub(super) struct Viewer {
     pub size: Size,
     pub document: Document,
     pub picture: Picture,
-    pub cache: Cache,
     /// What the user wants to see, and what the run has been told of that.
     pub showing: Showing,
     sent: Showing,
@@ -45,7 +43,6 @@ impl Viewer {
         Self {
             size: remote.size,
             picture: Picture::new(&device, remote.size, wgpu::TextureFormat::Rgba8Unorm),
-            cache: Cache::new(device),
             remote,
             document,
             showing: Showing::default(),
