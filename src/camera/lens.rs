@@ -123,7 +123,7 @@ impl Lens {
         let scale =
             DVec2::new(size.width as f64 / self.size.width as f64, size.height as f64 / self.size.height as f64);
         let center = (self.center + 0.5) * scale - 0.5;
-        ((scale.x / scale.y - 1.0).abs() <= 0.01).then_some(Self { size, focal: self.focal * scale, center, ..*self })
+        size.has_shape_of(self.size).then_some(Self { size, focal: self.focal * scale, center, ..*self })
     }
 
     /// The pixel of an ideal point. Past the reach it goes on outward, where the polynomial would fold back.

@@ -2,7 +2,7 @@
 
 use super::{Camera, Distortion, Lens, Pose, Uncertainty};
 use crate::geo::{Crs, Incline, LocalFrame, Unit};
-use crate::picture::Size;
+use crate::picture::{Basis, Side, Size};
 use crate::text::Fault;
 use crate::text::range::{coordinates, within};
 use crate::{Error, Result};
@@ -43,6 +43,8 @@ pub(crate) struct CameraSettings {
     pub(super) tilt: Option<f64>,
     pub(super) roll: Option<f64>,
     pub(super) size: Option<[usize; 2]>,
+    /// For footage of another shape from the same sensor.
+    pub(super) shared_side: Option<Side>,
     /// Horizontal degrees; instead of `focal`.
     pub fov: Option<f64>,
     pub(super) focal: Option<[f64; 2]>,
@@ -90,6 +92,7 @@ pub(crate) struct Calibration {
     lens: Lens,
     /// A bare field of view fits a picture of any shape.
     any_shape: bool,
+    shared_side: Option<Side>,
     /// The frame that it came in, if it has its own.
     pub frame: Option<LocalFrame>,
     /// Whether z is a height above the ground, and not a level.
@@ -125,6 +128,7 @@ impl CameraSettings {
             tilt: own.tilt.or(file.tilt),
             roll: own.roll.or(file.roll),
             size: own.size.or(file.size),
+            shared_side: own.shared_side.or(file.shared_side),
             fov: if own_focal { own.fov } else { file.fov },
             focal: if own_focal { own.focal } else { file.focal },
             center: own.center.or(file.center),
@@ -225,6 +229,7 @@ impl CameraSettings {
             pose,
             lens: self.lens()?,
             any_shape: self.size.is_none(),
+            shared_side: self.shared_side,
             frame,
             is_above_ground: self.above_ground == Some(true),
             guess: (self.guess == Some(true)).then(|| self.uncertainty.unwrap_or_default()),
@@ -252,20 +257,47 @@ impl Calibration {
         (!self.any_shape).then_some(self.lens.size())
     }
 
+    /// The picture that the scene's pixels are counted in.
+    pub(crate) fn basis(&self) -> Basis {
+        Basis { size: self.size(), shared_side: self.shared_side }
+    }
+
+    /// Why footage of another shape does not fit, with the likeliest remedy first.
+    fn misfit(&self, size: Size) -> String {
+        // Two shapes of one sensor differ by less than this, and a recorder that saves space halves a side.
+        const MOST_CROP: f64 = 1.6;
+        let own = self.lens.size();
+        let stretch = own.aspect() / size.aspect();
+        let squeezed =
+            format!("if the recorder squeezed it, set `video.pixel_aspect = {}`", (stretch * 1e3).round() / 1e3);
+        let cropped = "if one is cut from the middle of the other, set `camera.shared_side` to \"width\" or \"height\", \
+                       whichever shows the same in both";
+        let remedy = match (own.aspect() >= 1.0, size.aspect() >= 1.0) {
+            _ if size.has_shape_of(Size::new(own.height, own.width)) => "hold the camera as it was held then".into(),
+            (true, true) | (false, false) if stretch.max(1.0 / stretch) < MOST_CROP => format!("{cropped}; {squeezed}"),
+            _ => squeezed,
+        };
+        format!(
+            "the camera is calibrated for {own}, but the picture is {size}, another aspect ratio; {remedy}; \
+             or calibrate for this one"
+        )
+    }
+
     /// The camera for pictures of a size. `scene` is named in the error.
     pub(crate) fn fit(&self, size: Size, scene: &Path) -> Result<Camera> {
         let lens = if self.any_shape {
             let focal = self.lens.focal() * size.width as f64 / self.lens.size().width as f64;
             Lens::new(size, focal, Lens::middle(size), self.lens.distortion())
+        } else if self.shared_side.is_some() && !size.has_shape_of(self.lens.size()) {
+            let framing = self.basis().framing(size);
+            Lens::new(
+                size,
+                self.lens.focal() * framing.scale,
+                framing.apply(self.lens.center()),
+                self.lens.distortion(),
+            )
         } else {
-            self.lens.scaled(size).ok_or_else(|| {
-                let message = format!(
-                    "the camera is calibrated for {}, but the picture is {size}, another aspect ratio; \
-                     use footage from that camera mode, or calibrate for this one",
-                    self.lens.size()
-                );
-                Error::file(scene, message)
-            })?
+            self.lens.scaled(size).ok_or_else(|| Error::file(scene, self.misfit(size)))?
         };
         Ok(Camera { is_guess: self.guess.is_some(), ..Camera::new(lens, self.pose) })
     }

@@ -5,7 +5,7 @@ use crate::camera::{CameraSettings, Fit, Lens, Optics, PointsFile, Unsolvable, p
 use crate::geo::{Crs, Unit};
 use crate::picture::Size;
 use crate::pipeline::{Given, Guessed, plate_of, save_calibration};
-use crate::video::{Input, SEQUENCE_FPS};
+use crate::video::Input;
 use crate::{Error, Result};
 use std::path::{Path, PathBuf};
 
@@ -36,6 +36,9 @@ pub(super) struct Arguments {
     /// The camera's height above the ground in metres, which gives a guess its scale
     #[arg(long, value_name = "M", requires = "picture", allow_negative_numbers = true)]
     height: Option<f64>,
+    /// A pixel's width over its height, for a recorder that does not state it; 2 for "1080N"
+    #[arg(long, value_name = "N", requires = "picture")]
+    pixel_aspect: Option<f64>,
     /// The coordinate system of x and y, such as EPSG:27700
     #[arg(long, value_name = "EPSG", requires = "points")]
     crs: Option<Crs>,
@@ -65,8 +68,8 @@ fn optics_for(arguments: &Arguments, own: Option<Size>) -> Result<Optics> {
 }
 
 /// Guesses the camera, and says from what. Too little evidence is an error.
-fn guessed(arguments: &Arguments, picture: &Path) -> Result<Guessed> {
-    let size = Input::open(picture, SEQUENCE_FPS)?.info().format.size;
+fn guessed(arguments: &Arguments, picture: &Input) -> Result<Guessed> {
+    let size = picture.info().format.size;
     let lens = match optics_for(arguments, Some(size))? {
         Optics::Known(lens) => Some(lens),
         _ => None,
@@ -76,17 +79,17 @@ fn guessed(arguments: &Arguments, picture: &Path) -> Result<Guessed> {
     if !guessed.guess.is_usable {
         let next = "Give a points file with at least 4 known points; or run `groundglass init --from` on it, and set \
                     the camera by eye in `groundglass live`";
-        return Err(Error::file(picture, format!("{}. {next}", guess::TOO_LITTLE)));
+        return Err(Error::file(picture.path(), format!("{}. {next}", guess::TOO_LITTLE)));
     }
     Ok(guessed)
 }
 
-fn from_points(arguments: &Arguments, file: &Path, inputs: &[&PathBuf]) -> Result<PathBuf> {
+fn from_points(arguments: &Arguments, file: &Path, picture: Option<&Input>, inputs: &[&PathBuf]) -> Result<PathBuf> {
     let PointsFile { points, frame, warnings } = read_points(file, arguments.crs.clone(), arguments.unit)?;
     warnings.iter().for_each(|warning| console::note(format_args!("warning: {}: {warning}", file.display())));
-    let still = arguments.picture.as_deref().map(plate_of).transpose()?;
+    let still = picture.map(plate_of).transpose()?;
     let optics = optics_for(arguments, still.as_ref().map(|still| still.format().size))?;
-    let fit = match (solve(&points, optics), &arguments.picture) {
+    let fit = match (solve(&points, optics), picture) {
         (Err(Unsolvable::TooFew(count)), Some(picture)) if !arguments.fisheye => match count {
             ..2 => Err(Unsolvable::TooFewToPlace(count)),
             _ => guessed(arguments, picture).map(|guessed| place(&guessed.camera, guessed.uncertainty, &points))?,
@@ -103,7 +106,7 @@ fn from_points(arguments: &Arguments, file: &Path, inputs: &[&PathBuf]) -> Resul
     Ok(check)
 }
 
-fn from_footage(arguments: &Arguments, picture: &Path, inputs: &[&PathBuf]) -> Result<PathBuf> {
+fn from_footage(arguments: &Arguments, picture: &Input, inputs: &[&PathBuf]) -> Result<PathBuf> {
     let guessed = guessed(arguments, picture)?;
     guess::print_camera(&guessed);
     save_calibration(&guessed.fit(), guessed.frame.as_ref(), Some(&guessed.plate), &arguments.output, inputs)
@@ -111,8 +114,9 @@ fn from_footage(arguments: &Arguments, picture: &Path, inputs: &[&PathBuf]) -> R
 
 pub(super) fn run(arguments: &Arguments) -> Result<Status> {
     let inputs: Vec<&PathBuf> = arguments.points.iter().chain(&arguments.picture).chain(&arguments.lens).collect();
-    let check = match (&arguments.points, &arguments.picture) {
-        (Some(points), _) => from_points(arguments, points, &inputs)?,
+    let picture = arguments.picture.as_deref().map(|path| guess::footage(path, arguments.pixel_aspect)).transpose()?;
+    let check = match (&arguments.points, &picture) {
+        (Some(points), _) => from_points(arguments, points, picture.as_ref(), &inputs)?,
         (None, Some(picture)) => from_footage(arguments, picture, &inputs)?,
         (None, None) => return Err(Error::input("--picture", "give the footage to guess from, or a points file")),
     };

@@ -131,7 +131,7 @@ fn camera_keys(guessed: &Guessed) -> String {
 }
 
 /// The text of the scene. `input` is the footage, as seen from the scene's folder.
-pub(super) fn scene(guessed: &Guessed, input: Option<&str>) -> String {
+pub(super) fn scene(guessed: &Guessed, input: Option<&str>, pixel_aspect: Option<f64>) -> String {
     let (camera, patch) = (&guessed.camera, open_patch(guessed));
     let (main, service) = (MAIN.map(|at| place(camera, patch, at)), SERVICE.map(|at| place(camera, patch, at)));
     let size = camera.lens().size();
@@ -142,6 +142,7 @@ pub(super) fn scene(guessed: &Guessed, input: Option<&str>) -> String {
     let path = |places: &[DVec3]| places.iter().copied().map(pair).collect::<Vec<_>>().join(", ");
     let input =
         input.map_or_else(|| "# input = \"street.mp4\"".into(), |name| format!("input = {}", toml::Value::from(name)));
+    let input = input + &pixel_aspect.map_or_else(String::new, |aspect| format!("\npixel_aspect = {aspect}"));
     // The user's text goes in last, so that nothing in it is taken for a blank.
     let blanks = [
         ("{camera}", camera_keys(guessed)),

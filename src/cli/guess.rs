@@ -3,7 +3,9 @@
 use super::console;
 use crate::pipeline::Guessed;
 use crate::street::{Estimate, Estimates};
+use crate::video::{Hints, Input};
 use crate::{Error, Result};
+use std::path::Path;
 
 /// Heights in metres that can be given, from a desk's webcam to an aeroplane.
 const HEIGHTS: std::ops::RangeInclusive<f64> = 0.05..=10_000.0;
@@ -20,6 +22,18 @@ pub(super) fn height(given: Option<f64>) -> Result<Option<f64>> {
         }
         _ => Ok(given),
     }
+}
+
+/// Opens footage that has no scene yet, with the value of `--pixel-aspect`.
+pub(super) fn footage(path: &Path, pixel_aspect: Option<f64>) -> Result<Input> {
+    if pixel_aspect.is_some_and(|aspect| !Hints::PIXEL_ASPECTS.contains(&aspect)) {
+        return Err(Error::input("--pixel-aspect", "give a pixel's width over its height, from 0.25 to 4"));
+    }
+    let input = Input::open(path, Hints { fps: None, pixel_aspect })?;
+    for note in &input.info().notes {
+        console::warn(&note.replace("set `video.pixel_aspect = 2`", "add --pixel-aspect 2"));
+    }
+    Ok(input)
 }
 
 fn listed(estimates: &Estimates) -> String {

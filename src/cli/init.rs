@@ -18,6 +18,9 @@ pub(super) struct Arguments {
     /// The camera's height above the ground in metres, which gives the guess its scale
     #[arg(long, value_name = "M", requires = "from", allow_negative_numbers = true)]
     height: Option<f64>,
+    /// A pixel's width over its height, for a recorder that does not state it; 2 for "1080N"
+    #[arg(long, value_name = "N", requires = "from")]
+    pixel_aspect: Option<f64>,
 }
 
 /// How the scene names its footage: from its own folder if the footage is in that, and else in full.
@@ -29,9 +32,14 @@ fn name_in(scene: &Path, footage: &Path) -> Result<String> {
     name.to_str().map(String::from).ok_or_else(unwritable)
 }
 
-fn from_footage(file: &Path, footage: &Path, height: Option<f64>) -> Result<()> {
-    let guessed = Guessed::from_footage(footage, Given { height: guess::height(height)?, lens: None })?;
-    crate::output::write_whole(file, example::scene(&guessed, Some(&name_in(file, footage)?)).as_bytes())?;
+fn from_footage(file: &Path, footage: &Path, arguments: &Arguments) -> Result<()> {
+    let given = Given { height: guess::height(arguments.height)?, lens: None };
+    let input = guess::footage(footage, arguments.pixel_aspect)?;
+    let guessed = Guessed::from_footage(&input, given)?;
+    crate::output::write_whole(
+        file,
+        example::scene(&guessed, Some(&name_in(file, footage)?), arguments.pixel_aspect).as_bytes(),
+    )?;
     guess::print_sources(&guessed);
     guess::print_camera(&guessed);
     if !guessed.guess.is_usable {
@@ -43,7 +51,7 @@ fn from_footage(file: &Path, footage: &Path, height: Option<f64>) -> Result<()> 
             file.display()
         ));
     }
-    let output = if crate::picture::photo::format_of(footage).is_some() { "out.png" } else { "out.mp4" };
+    let output = if input.photo().is_some() { "out.png" } else { "out.mp4" };
     console::print(format_args!(
         "Wrote {0}, with two example pipes. Now run: groundglass render {0} -o {output}",
         file.display()
@@ -57,7 +65,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<Status> {
         return Err(Error::file(&file, "exists already; give another name"));
     }
     if let Some(footage) = &arguments.from {
-        return from_footage(&file, footage, arguments.height).map(|()| Status::Done);
+        return from_footage(&file, footage, arguments).map(|()| Status::Done);
     }
     crate::output::write_whole(&file, STARTER.as_bytes())?;
     console::print(format_args!(

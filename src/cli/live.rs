@@ -4,7 +4,7 @@ use super::{Overrides, Status, console, example, guess};
 use crate::output::{Staged, refuse_overwrite, refuse_shared};
 use crate::picture::{Frame, Size};
 use crate::pipeline::{Given, Guessed, Live, Remote};
-use crate::video::{Source, Wish, devices};
+use crate::video::{Input, Source, Wish, devices};
 use crate::viewer::{self, Document};
 use crate::{Error, Event, Result, Scene};
 use std::path::{Path, PathBuf};
@@ -53,11 +53,11 @@ fn bundled() -> String {
 fn source(name: &Path, folder: &Path, scene: &Scene, arguments: &Arguments) -> Result<Source> {
     let (text, video, file) = (name.to_string_lossy(), &scene.settings.video, folder.join(name));
     if text.contains("://") {
-        return Ok(Source::Stream(text.into()));
+        return Ok(Source::Stream(text.into(), video.hints()));
     }
     let is_camera = text.is_empty() || text.starts_with("/dev/video") || text.parse::<u32>().is_ok();
     if !is_camera && (file.exists() || text.contains(['%', '*', '/'])) {
-        return Ok(Source::File(file, video.fps));
+        return Ok(Source::File(file, video.hints()));
     }
     let mut wish = arguments.mode.or(video.mode).unwrap_or_default();
     (wish.size, wish.fps) = (arguments.size.or(wish.size), arguments.fps.or(wish.fps));
@@ -67,7 +67,7 @@ fn source(name: &Path, folder: &Path, scene: &Scene, arguments: &Arguments) -> R
 /// Example pipes under a guessed camera.
 fn guessed_document(guessed: &Guessed, overrides: &[String]) -> Result<Document> {
     console::note(format_args!("The camera is guessed ({}), and the pipes are examples.", guessed.uncertainty));
-    Document::untitled(example::scene(guessed, None), overrides)
+    Document::untitled(example::scene(guessed, None, None), overrides)
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<Status> {
@@ -94,7 +94,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<Status> {
     let own = scene.settings.video.source.clone().map(PathBuf::from);
     let source = match (arguments.source.as_deref().or(clip.as_ref().map(|clip| clip.path())), own, scene.input()) {
         (Some(name), ..) => source(name, "".as_ref(), &scene, arguments)?,
-        (_, None, Some(input)) => Source::File(input, scene.settings.video.fps),
+        (_, None, Some(input)) => Source::File(input, scene.settings.video.hints()),
         (_, name, _) => source(&name.unwrap_or_default(), scene.file.folder(), &scene, arguments)?,
     };
     let mut protected = scene.files();
@@ -118,8 +118,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<Status> {
     // A camera that is set on the command line is meant for the floor scene.
     let sets_camera = overrides.iter().any(|assignment| assignment.trim_start().starts_with("camera"));
     let mut guesses = arguments.scene.is_none() && clip.is_none() && !sets_camera;
-    if guesses && let Source::File(path, _) = &source {
-        let guessed = Guessed::from_footage(path, Given::default())?;
+    if guesses && let Source::File(path, hints) = &source {
+        let guessed = Guessed::from_footage(&Input::open(path, *hints)?, Given::default())?;
         if !guessed.guess.is_usable {
             console::warn(&format!("{} {}; set the camera by eye in the window", path.display(), guess::TOO_LITTLE));
         }

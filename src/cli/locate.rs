@@ -33,7 +33,7 @@ fn own_size(scene: &Scene) -> Result<Size> {
         return Ok(size);
     }
     let unknown = || Error::file(scene.path(), "its camera has no `size` and it names no footage; add --size WxH");
-    Ok(Input::open(&scene.input().ok_or_else(unknown)?, scene.settings.video.fps)?.info().format.size)
+    Ok(Input::open(&scene.input().ok_or_else(unknown)?, scene.settings.video.hints())?.info().format.size)
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<Status> {

@@ -2,6 +2,7 @@
 
 use super::{SceneFile, Status, console};
 use crate::output::{Staged, refuse_overwrite, refuse_shared};
+use crate::picture::photo;
 use crate::{Encoder, Error, Job, Report, Result, Scene};
 use clap::Args;
 use std::path::{Path, PathBuf};
@@ -43,7 +44,8 @@ pub(super) struct Arguments {
     scene: SceneFile,
     /// Videos, photos, or image sequences as a folder or frame%04d.png [default: the scene's video.input]
     inputs: Vec<PathBuf>,
-    /// An .mp4, .mkv, .mov, .webm, .gif, .png or .jpg; or a folder, for several inputs
+    /// An .mp4, .mkv, .mov, .webm, .gif, .png or .jpg; or a folder, for several inputs. Several videos into one
+    /// file are the chapters of one recording
     #[arg(long, short, value_name = "OUT", allow_hyphen_values = true)]
     output: PathBuf,
     #[command(flatten)]
@@ -71,7 +73,9 @@ pub(super) fn run(arguments: &Arguments) -> Result<Status> {
     }
     let protected = [inputs.clone(), scene.files()].concat();
     let job = Job { layers: arguments.layers.clone(), ..arguments.frames.job() };
-    let folder = inputs.len() > 1
+    let is_one_file =
+        crate::video::Container::of(&arguments.output).is_ok() || photo::format_of(&arguments.output).is_some();
+    let folder = inputs.len() > 1 && !is_one_file
         || arguments.output.is_dir()
         || arguments.output.to_string_lossy().ends_with(std::path::is_separator);
     if let Some(report) = &arguments.report {
@@ -88,7 +92,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<Status> {
     } else if arguments.skip_existing && arguments.output.exists() {
         return Ok(Status::Done);
     } else {
-        let job = Job { input: inputs[0].clone(), output: arguments.output.clone(), ..job };
+        let job =
+            Job { input: inputs[0].clone(), chapters: inputs[1..].into(), output: arguments.output.clone(), ..job };
         let report = console::follow(|listener| crate::render(&scene, &job, listener))?;
         (console::conclude(&report), console::json(&report))
     };
@@ -99,12 +104,11 @@ pub(super) fn run(arguments: &Arguments) -> Result<Status> {
 /// The output in a folder for an input: its own name, with the extension that suits it.
 fn output_for(input: &Path, folder: &Path, job: &Job) -> PathBuf {
     let mut name = input.file_stem().unwrap_or("output".as_ref()).to_owned();
-    name.push(match crate::picture::photo::format_of(input).filter(|_| input.is_file()) {
+    name.push(match photo::format_of(input).filter(|_| input.is_file()) {
         Some(image::ImageFormat::Jpeg) if !job.encoder.lossless => ".jpg",
-        Some(_) => ".png",
-        None if job.at.is_some() => ".png",
-        None if job.encoder.lossless => ".mkv",
-        None => ".mp4",
+        _ if job.at.is_some() || input.is_file() && photo::is_photo(input) => ".png",
+        _ if job.encoder.lossless => ".mkv",
+        _ => ".mp4",
     });
     folder.join(name)
 }
@@ -118,9 +122,7 @@ fn many(
     job: &Job,
 ) -> Result<(Status, Vec<Report>)> {
     let folder = &arguments.output;
-    let named_as_file =
-        crate::video::Container::of(folder).is_ok() || crate::picture::photo::format_of(folder).is_some();
-    if folder.is_file() || (named_as_file && !folder.is_dir()) {
+    if folder.is_file() {
         return Err(Error::file(folder, "several inputs need a folder as their output"));
     }
     if job.layers.is_some() && inputs.len() > 1 {

@@ -3,7 +3,7 @@
 use super::blender::Pace;
 use crate::Result;
 use crate::camera::{Lens, Motion};
-use crate::picture::{Frame, Size, photo};
+use crate::picture::{Basis, Frame, Size, photo};
 use crate::scene::Scene;
 use crate::track::{Tracker, Viewpoint};
 use std::path::{Path, PathBuf};
@@ -45,9 +45,8 @@ pub(crate) struct Follower {
 }
 
 /// A camera's still, at the size of its frames.
-pub(crate) fn read_still(path: &Path, size: Size) -> Result<Frame> {
-    let filter = image::imageops::FilterType::Triangle;
-    Ok(Frame::from_rgb(&photo::read(path)?.resize_exact(size.width as u32, size.height as u32, filter).into_rgb8()))
+pub(crate) fn read_still(path: &Path, basis: Basis, size: Size) -> Result<Frame> {
+    Ok(Frame::from_rgb(&basis.fitted(&photo::read(path)?, size).into_rgb8()))
 }
 
 impl Follower {
@@ -80,7 +79,7 @@ impl Follower {
             return Ok(None);
         }
         let home = scene.viewpoint(size)?;
-        Ok(Some(match calibration.still.as_ref().map(|path| read_still(path, size)).transpose() {
+        Ok(Some(match calibration.still.as_ref().map(|path| read_still(path, calibration.basis(), size)).transpose() {
             Ok(still) => Self { still: calibration.still.clone(), ..Self::new(home, still, Some(pace)) },
             Err(error) => Self {
                 warnings: vec![format!("{error}. Without that still, a camera that has moved goes unnoticed")],

@@ -53,7 +53,7 @@ impl Scenery {
         if self.reading.as_ref().is_none_or(|(_, own)| settled && *own != camera) {
             self.reading = Some((Standing::read(&self.plate, &self.traffic, &camera, &scene.site.ground), camera));
         }
-        let strokes = settings.strokes(scene.calibration()?.size(), size);
+        let strokes = settings.strokes(scene.calibration()?.basis(), size);
         self.mask = self.reading.as_ref().map(|(standing, _)| standing.mask(size, &strokes));
         Ok(())
     }

@@ -1,10 +1,10 @@
 //! Still things that stand in front of the cutaway: the `[[occluder]]` tables.
 
 use crate::Result;
-use crate::picture::{Plane, Rect, Size, photo};
+use crate::picture::{Basis, Plane, Rect, Size, photo};
 use crate::text::Fault;
 use crate::text::range::within;
-use image::GrayImage;
+use image::DynamicImage;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use tiny_skia::{FillRule, LineCap, LineJoin, Mask, PathBuilder, Stroke, Transform};
@@ -54,37 +54,35 @@ impl OccluderSettings {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Occluders {
     outlines: Vec<tiny_skia::Path>,
-    masks: Vec<Arc<GrayImage>>,
-    /// The size of picture that the outlines were drawn on.
-    size: Option<Size>,
+    masks: Vec<Arc<DynamicImage>>,
+    /// The picture that the outlines were drawn on.
+    basis: Basis,
 }
 
 impl Occluders {
-    pub(crate) fn load(settings: &[OccluderSettings], folder: &Path, size: Option<Size>) -> Result<Self> {
+    pub(crate) fn load(settings: &[OccluderSettings], folder: &Path, basis: Basis) -> Result<Self> {
         let masks = settings.iter().filter_map(|occluder| occluder.mask.as_ref());
-        let masks = masks.map(|file| photo::read_mask(&folder.join(file)).map(Arc::new)).collect::<Result<_>>()?;
-        Ok(Self { outlines: settings.iter().filter_map(OccluderSettings::outline).collect(), masks, size })
+        let masks = masks
+            .map(|file| photo::read_mask(&folder.join(file)).map(|mask| Arc::new(mask.into())))
+            .collect::<Result<_>>()?;
+        Ok(Self { outlines: settings.iter().filter_map(OccluderSettings::outline).collect(), masks, basis })
     }
 
     /// How much of each pixel of `region` is covered, in a picture of `size`.
     pub(crate) fn coverage(&self, size: Size, region: Rect) -> Plane<u8> {
         let mut coverage = Plane::new(region.size());
-        let scale = self.size.map_or(1.0, |own| size.width as f32 / own.width as f32);
+        let framing = self.basis.framing(size);
+        let (scale, shift) = (framing.scale as f32, framing.shift.as_vec2());
         // The rasteriser has pixel centres at halves.
         let place = Transform::from_translate(0.5, 0.5)
             .post_scale(scale, scale)
-            .post_translate(-(region.left as f32), -(region.top as f32));
+            .post_translate(shift.x - region.left as f32, shift.y - region.top as f32);
         if let Some(mut drawn) = Mask::new(region.size().width as u32, region.size().height as u32) {
             self.outlines.iter().for_each(|outline| drawn.fill_path(outline, FillRule::Winding, true, place));
             coverage.copy_rows(drawn.data(), region.size().width);
         }
         for mask in &self.masks {
-            let fitted = image::imageops::resize(
-                &**mask,
-                size.width as u32,
-                size.height as u32,
-                image::imageops::FilterType::Triangle,
-            );
+            let fitted = self.basis.fitted(mask, size).into_luma8();
             for y in region.rows() {
                 let row = &fitted.as_raw()[y * size.width..][region.columns()];
                 coverage

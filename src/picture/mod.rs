@@ -2,6 +2,7 @@
 
 mod color;
 mod frame;
+mod framing;
 pub(crate) mod photo;
 mod planar;
 mod plane;
@@ -12,6 +13,7 @@ mod warp;
 pub use color::{Color, Encoding, Matrix};
 pub use frame::{Chroma, Format, Frame};
 pub(crate) use frame::{FramePool, widen};
+pub(crate) use framing::{Basis, Side};
 pub use plane::Plane;
 pub(crate) use plane::RUN;
 pub(crate) use warp::{MESH, Warp};

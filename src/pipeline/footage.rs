@@ -6,7 +6,7 @@ use crate::engine::{Meter, Report, Samples};
 use crate::motion::{MotionSettings, SEED_FRAMES};
 use crate::output::refuse_overwrite;
 use crate::picture::Frame;
-use crate::video::{EARLY, Info, Input, Writer};
+use crate::video::{EARLY, Hints, Info, Input, Writer};
 use crate::{Error, Result, track};
 use crossbeam_channel::Receiver;
 use std::ops::Range;
@@ -32,12 +32,13 @@ pub(super) struct Footage<'a> {
 }
 
 impl<'a> Footage<'a> {
-    /// Opens the input, and refuses an output that would replace it or one of `others`.
-    pub fn open(job: &'a Job, fps: f64, others: &[PathBuf]) -> Result<Self> {
+    /// Opens the input and tells what it has mended. It refuses an output that would replace it or one of `others`.
+    pub fn open(job: &'a Job, hints: Hints, others: &[PathBuf], listener: Listener) -> Result<Self> {
         job.check()?;
         refuse_overwrite(&job.output, [&job.input].into_iter().chain(others))?;
-        let mut input = Input::open(&job.input, fps)?;
+        let mut input = Input::of_chapters(&job.input, &job.chapters, hints)?;
         refuse_overwrite(&job.output, input.files())?;
+        input.info().notes.iter().cloned().map(Event::Warning).for_each(listener);
         input.seek(job.first() - RUN_UP)?;
         Ok(Self { job, input, end: 0.0, interrupted: false })
     }
@@ -57,7 +58,7 @@ impl<'a> Footage<'a> {
     pub fn samples(&mut self, settings: &MotionSettings, followed: bool) -> Result<Samples> {
         let (job, fps) = (self.job, self.info().fps());
         let count = (SEED_PIXELS / self.info().format.size.area()).clamp(5, SEED_FRAMES);
-        let sample = |seconds: Range<f64>, count: usize| Input::sample(&job.input, fps, seconds, count);
+        let sample = |seconds: Range<f64>, count: usize| self.input.sample(seconds, count);
         let ahead = |seconds: Range<f64>| if settings.sample_ahead { sample(seconds, count) } else { Ok(Vec::new()) };
         let frames = ahead(job.first() - SEED_REACH..job.first() + SEED_REACH)?;
         // Where the input was not sought, the first frame is read anyway.
@@ -73,10 +74,11 @@ impl<'a> Footage<'a> {
         if !moves {
             return Ok(Samples { frames, moves });
         }
+        let frames = track::aligned(ahead(0.0..MOVING_SEED)?);
         if is_sought {
-            self.input = Input::open(&job.input, fps)?;
+            self.input = self.input.again()?;
         }
-        Ok(Samples { frames: track::aligned(ahead(0.0..MOVING_SEED)?), moves })
+        Ok(Samples { frames, moves })
     }
 
     pub fn next(&mut self) -> Result<Option<Frame>> {
@@ -148,6 +150,7 @@ pub(super) fn encode(
 ) -> Result<()> {
     for passing in frames {
         meter.time("encode", || writer.write(passing.frame))?;
+        writer.notes().into_iter().map(Event::Warning).for_each(listener);
         listener(Event::Progress { done: meter.finished(passing.arrived), total });
     }
     Ok(())

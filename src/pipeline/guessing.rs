@@ -5,10 +5,9 @@ use crate::geo::{Crs, LocalFrame};
 use crate::motion::{SEED_FRAMES, median_frame};
 use crate::picture::Frame;
 use crate::street::{self, Estimate, Guess, Metadata};
-use crate::video::{EARLY, Input, SEQUENCE_FPS};
+use crate::video::{EARLY, Input};
 use crate::{Error, Result};
 use glam::{DVec2, DVec3};
-use std::path::Path;
 
 /// Seconds from the start of the footage that are looked at.
 const REACH: f64 = 90.0;
@@ -48,17 +47,16 @@ pub(crate) struct Guessed {
 
 impl Guessed {
     /// From a video, a photo or a sequence of photos.
-    pub(crate) fn from_footage(path: &Path, given: Given) -> Result<Self> {
-        let input = Input::open(path, SEQUENCE_FPS)?;
+    pub(crate) fn from_footage(input: &Input, given: Given) -> Result<Self> {
         let info = input.info();
         let metadata = match &info.location {
             Some(tag) => Metadata::of_location(tag),
             None => input.first_photo().map(|photo| Metadata::of_photo(photo, info.format.size)).unwrap_or_default(),
         };
         let count = (MOST_PIXELS / info.format.size.area()).clamp(FEWEST_FRAMES, MOST_FRAMES);
-        let mut frames = super::reference::in_first_view(path, Input::sample(path, info.fps(), 0.0..REACH, count)?)?;
+        let mut frames = super::reference::in_first_view(input, input.sample(0.0..REACH, count)?)?;
         let few: Vec<Frame> = frames.iter().step_by(frames.len().div_ceil(SEED_FRAMES).max(1)).cloned().collect();
-        let plate = median_frame(&few).ok_or_else(|| Error::file(path, "holds no frame that can be read"))?;
+        let plate = median_frame(&few).ok_or_else(|| Error::file(input.path(), "holds no frame that can be read"))?;
         drop(few);
         frames.dedup_by(|later, kept| later.time + EARLY < kept.time + SPACING);
         if input.photo().is_some() {

@@ -12,6 +12,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 pub struct Job {
     /// A video, a photo, a folder of photos, or a pattern such as `frame%04d.png`.
     pub input: PathBuf,
+    /// The files in which a video that is split into chapters goes on, in order.
+    pub chapters: Vec<PathBuf>,
     /// A video or a picture, by its extension.
     pub output: PathBuf,
     /// The output starts with the first frame at or after this second.

@@ -8,7 +8,7 @@ use crate::Result;
 use crate::engine::{Follower, Meter, Report, Watcher};
 use crate::motion::MotionSettings;
 use crate::picture::Rect;
-use crate::video::{SEQUENCE_FPS, Writer};
+use crate::video::{Hints, Writer};
 use std::sync::Arc;
 
 /// Writes the moving objects of each frame as lossless grey video, white on black.
@@ -25,7 +25,7 @@ use std::sync::Arc;
 /// ```
 pub fn segment(job: &Job, sample_ahead: bool, listener: &(dyn Fn(Event) + Sync)) -> Result<Report> {
     let (meter, settings) = (Arc::new(Meter::new()), MotionSettings { sample_ahead, ..MotionSettings::default() });
-    let mut footage = Footage::open(job, SEQUENCE_FPS, &[])?;
+    let mut footage = Footage::open(job, Hints::default(), &[], listener)?;
     let (info, total) = (footage.info().clone(), footage.total());
     let mut writer = Writer::grey(&job.output, &info)?;
     let samples = footage.samples(&settings, true)?;

@@ -29,7 +29,7 @@ use std::sync::Arc;
 pub fn render(scene: &Scene, job: &Job, listener: &(dyn Fn(Event) + Sync)) -> Result<Report> {
     let meter = Arc::new(Meter::new());
     scene.calibration()?;
-    let mut footage = Footage::open(job, scene.settings.video.fps, &scene.files())?;
+    let mut footage = Footage::open(job, scene.settings.video.hints(), &scene.files(), listener)?;
     let (info, total) = (footage.info().clone(), footage.total());
     scene.camera(info.format.size)?;
     if job.is_still() {

@@ -8,22 +8,22 @@ use crate::motion::{self, SEED_FRAMES};
 use crate::output::{Staged, refuse_overwrite};
 use crate::picture::{Frame, photo};
 use crate::scene::Scene;
-use crate::video::{Input, SEQUENCE_FPS};
+use crate::video::Input;
 use crate::{Error, Result, annotate, track};
 use std::path::{Path, PathBuf};
 
 /// Samples of some footage, unless its camera moves. Then they are of its first seconds, in the first frame's view.
-pub(super) fn in_first_view(path: &Path, samples: Vec<Frame>) -> Result<Vec<Frame>> {
+pub(super) fn in_first_view(input: &Input, samples: Vec<Frame>) -> Result<Vec<Frame>> {
     if samples.first().is_none_or(|first| track::stands_still(first, &samples)) {
         return Ok(samples);
     }
-    Ok(track::aligned(Input::sample(path, SEQUENCE_FPS, 0.0..MOVING_SEED, SEED_FRAMES)?))
+    Ok(track::aligned(input.sample(0.0..MOVING_SEED, SEED_FRAMES)?))
 }
 
 /// The street of a video with nobody in it, or a photo as it is.
-pub(crate) fn plate_of(path: &Path) -> Result<Frame> {
-    let samples = in_first_view(path, Input::sample(path, SEQUENCE_FPS, 0.0..60.0, SEED_FRAMES)?)?;
-    motion::median_frame(&samples).ok_or_else(|| Error::file(path, "holds no frame that can be read"))
+pub(crate) fn plate_of(input: &Input) -> Result<Frame> {
+    let samples = in_first_view(input, input.sample(0.0..60.0, SEED_FRAMES)?)?;
+    motion::median_frame(&samples).ok_or_else(|| Error::file(input.path(), "holds no frame that can be read"))
 }
 
 /// Writes a camera file with its still and its check picture, and gives the name of that.
@@ -54,7 +54,7 @@ pub(crate) fn save_calibration(
 pub(crate) fn moved(scene: &Scene, frame: &Frame) -> Option<String> {
     let calibration = scene.calibration.as_ref().filter(|calibration| calibration.motion == Motion::Fixed)?;
     let (path, size) = (calibration.still.as_ref()?, frame.format.size);
-    let still = match read_still(path, size) {
+    let still = match read_still(path, calibration.basis(), size) {
         Ok(still) => still,
         Err(error) => return Some(format!("{error}. Without that still, a camera that has moved goes unnoticed")),
     };

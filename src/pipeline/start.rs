@@ -7,7 +7,6 @@ use crate::camera::Motion;
 use crate::engine::{Engine, Setup};
 use crate::motion::median_frame;
 use crate::scene::Scene;
-use crate::video::Input;
 
 /// The first few samples are enough to clear the street of people, for a look at whether the camera has moved.
 const FIRST_SAMPLES: usize = 5;
@@ -26,7 +25,7 @@ pub(super) fn engine(
         let samples = meter.time("prepare", || footage.samples(&scene.settings.motion, !is_fixed))?;
         if is_fixed && scene.calibration()?.still.is_some() {
             let first = match samples.frames.len() {
-                0 => Input::sample(&job.input, info.fps(), job.first()..job.first() + 1.0, 2)?.pop(),
+                0 => footage.input.sample(job.first()..job.first() + 1.0, 2)?.pop(),
                 count => median_frame(&samples.frames[..count.min(FIRST_SAMPLES)]),
             };
             moved = first.and_then(|frame| super::reference::moved(scene, &frame));

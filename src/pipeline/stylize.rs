@@ -28,7 +28,7 @@ pub fn stylize(scene: &Scene, job: &Job, listener: &(dyn Fn(Event) + Sync)) -> R
     if settings.style.is_empty() {
         return Err(Error::file(scene.path(), "it names no style; add `style` under [context]"));
     }
-    let mut footage = Footage::open(job, scene.settings.video.fps, &scene.files())?;
+    let mut footage = Footage::open(job, scene.settings.video.hints(), &scene.files(), listener)?;
     let (info, total) = (footage.info().clone(), footage.total());
     let painter = |format: Format| -> Result<_> {
         let mut context = Context::new(&Gpu::open()?, settings, scene.importance_mask.as_deref(), None, format);

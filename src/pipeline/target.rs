@@ -39,7 +39,8 @@ impl Target {
             }
         };
         let mut picture = result.to_rgb();
-        if let Some(original) = footage.input.photo().map(photo::read).transpose()? {
+        let original = footage.input.photo().map(photo::read).transpose()?;
+        if let Some(original) = original.filter(|original| original.width() == picture.width()) {
             // The way through YUV rounds, so untouched pixels are taken from the photo itself.
             for (x, y, pixel) in original.into_rgb8().enumerate_pixels() {
                 let at = |frame: &Frame| frame.planes.each_ref().map(|plane| plane.at(x as usize, y as usize));

@@ -66,8 +66,11 @@ impl Scene {
         });
         let records = records.collect::<Result<Vec<_>>>()?;
         let place::Placed { frame, site, warnings } = place::place(&file, &settings, &records, &mut calibration)?;
-        let occluders =
-            Occluders::load(&settings.occluder, file.folder(), calibration.as_ref().and_then(Calibration::size))?;
+        let occluders = Occluders::load(
+            &settings.occluder,
+            file.folder(),
+            calibration.as_ref().map(Calibration::basis).unwrap_or_default(),
+        )?;
         let importance_mask = settings
             .context
             .mask

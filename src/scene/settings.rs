@@ -13,6 +13,7 @@ use crate::street::StreetSettings;
 use crate::style::ContextSettings;
 use crate::text::range::{coordinates, within};
 use crate::text::{Fault, TomlFile};
+use crate::video::Hints;
 use serde::Deserialize;
 use std::path::PathBuf;
 
@@ -38,12 +39,13 @@ pub(crate) struct Settings {
     pub occluder: Vec<OccluderSettings>,
 }
 
-#[derive(Clone, Debug, Deserialize)]
+#[derive(Clone, Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields, default)]
 pub(crate) struct VideoSettings {
     pub input: Option<PathBuf>,
-    /// The rate of an image sequence.
-    pub fps: f64,
+    /// The rate of footage that holds no timing.
+    fps: Option<f64>,
+    pixel_aspect: Option<f64>,
     /// For `live`: a webcam's number or name, an address, or a file.
     #[serde(deserialize_with = "name_or_number")]
     pub source: Option<String>,
@@ -55,9 +57,9 @@ fn name_or_number<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<O
         .map(|value| Some(value.as_str().map_or_else(|| value.to_string(), String::from)))
 }
 
-impl Default for VideoSettings {
-    fn default() -> Self {
-        Self { input: None, fps: crate::video::SEQUENCE_FPS, source: None, mode: None }
+impl VideoSettings {
+    pub(crate) fn hints(&self) -> Hints {
+        Hints { fps: self.fps, pixel_aspect: self.pixel_aspect }
     }
 }
 
@@ -95,7 +97,8 @@ impl Settings {
     }
 
     fn check(&self) -> Result<(), Fault> {
-        within("video.fps", self.video.fps, 0.01..=1000.0, "frames a second")?;
+        self.video.fps.iter().try_for_each(|&fps| within("video.fps", fps, 0.01..=1000.0, "frames a second"))?;
+        within("video.pixel_aspect", self.video.pixel_aspect.unwrap_or(1.0), Hints::PIXEL_ASPECTS, "")?;
         coordinates("site.ground_level", &self.site.ground_level.map(f64::from))?;
         coordinates("site.origin", self.site.origin.iter().flatten())?;
         if self.site.origin.as_ref().is_some_and(|origin| !(2..=3).contains(&origin.len())) {

@@ -202,7 +202,7 @@ fn texture(path: &Path, image: &gltf::Image, buffers: &[Vec<u8>]) -> Result<Rgba
             bytes.ok_or("a texture lies outside its buffer")?.to_vec()
         }
     };
-    let decoded = photo::decode(std::io::Cursor::new(bytes)).map_err(|why| format!("image {} {why}", image.index()))?;
+    let decoded = photo::decode(&bytes).map_err(|why| format!("image {} {why}", image.index()))?;
     Ok(if decoded.width().max(decoded.height()) > 1024 { decoded.thumbnail(1024, 1024) } else { decoded }.into_rgba8())
 }
 

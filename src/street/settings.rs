@@ -1,6 +1,6 @@
 //! The `[street]` table.
 
-use crate::picture::Size;
+use crate::picture::{Basis, Size};
 use crate::text::Fault;
 use crate::text::range::within;
 use glam::DVec2;
@@ -43,10 +43,9 @@ impl StreetSettings {
         Ok(())
     }
 
-    /// The strokes on a picture of `size`. They were drawn on one of `own`.
-    pub(crate) fn strokes(&self, own: Option<Size>, size: Size) -> Vec<super::Stroke> {
-        let scale = own.map_or(1.0, |own| size.width as f64 / own.width as f64);
-        let scaled = |point: &[f64; 2]| (DVec2::from(*point) + 0.5) * scale - 0.5;
+    /// The strokes on a picture of `size`. They were drawn on `basis`.
+    pub(crate) fn strokes(&self, basis: Basis, size: Size) -> Vec<super::Stroke> {
+        let scaled = |point: &[f64; 2]| basis.framing(size).apply(DVec2::from(*point));
         let stroke = |stroke: &StrokeSettings| super::Stroke {
             pixels: stroke.points.iter().map(scaled).collect(),
             stands: stroke.stands,

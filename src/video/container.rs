@@ -65,13 +65,20 @@ impl Container {
         }
     }
 
-    /// Whether sound in this codec can be copied in, and be played.
-    pub(super) fn holds(self, sound: Id) -> bool {
+    /// Whether it is of the family whose tables count ticks in 32 bits, and that has edit lists.
+    pub(super) fn is_quicktime(self) -> bool {
+        matches!(self, Self::Mp4 | Self::Mov)
+    }
+
+    /// Whether sound in this codec, with so many samples a second, can be copied in and be played.
+    pub(super) fn holds(self, sound: Id, rate: i32) -> bool {
+        // Below this, MP3 is the MPEG 2.5 extension, which MP4 has no code for.
+        const SLOWEST_MP3: i32 = 16_000;
         let pcm = matches!(sound, Id::PCM_S16LE | Id::PCM_S16BE | Id::PCM_S24LE | Id::PCM_S24BE | Id::PCM_F32LE);
         let mpeg = matches!(sound, Id::AAC | Id::MP3 | Id::AC3 | Id::EAC3 | Id::ALAC);
         let xiph = matches!(sound, Id::OPUS | Id::VORBIS);
         match self {
-            Self::Mp4 => mpeg,
+            Self::Mp4 => mpeg && (sound != Id::MP3 || rate >= SLOWEST_MP3),
             Self::Mov => mpeg || pcm,
             Self::Matroska => mpeg || pcm || xiph || matches!(sound, Id::FLAC | Id::MP2),
             Self::Webm => xiph,
@@ -107,7 +114,9 @@ impl Encoder {
         let (crf, quantiser) = (quality.to_string(), (118 * (u32::from(quality) / 6).max(1)).to_string());
         let mut settings = options(&match name {
             "libx264" => vec![("preset", "veryfast"), ("crf", crf.as_str())],
-            "libx265" => vec![("preset", "veryfast"), ("crf", &crf), ("x265-params", "log-level=none")],
+            "libx265" => {
+                vec![("preset", "veryfast"), ("crf", &crf), ("x265-params", "log-level=none"), ("forced-idr", "1")]
+            }
             "libvpx-vp9" | "libvpx" => {
                 vec![("deadline", "realtime"), ("cpu-used", "6"), ("row-mt", "1"), ("crf", &crf), ("b", "0")]
             }

@@ -4,11 +4,14 @@ use super::{log, options};
 use crate::{Error, Result, text};
 use ffmpeg_next::format::context::{Input, StreamIo};
 use ffmpeg_next::format::stream::{Disposition, Stream};
-use ffmpeg_next::{ffi, media};
+use ffmpeg_next::{Packet, Rational, ffi, format::Flags, media};
 use std::path::Path;
 
 /// Demuxers that follow names to other files, or that make pictures out of text.
 const NOT_FOOTAGE: [&str; 10] = ["concat", "hls", "dash", "imf", "sdp", "tty", "bin", "xbin", "idf", "adf"];
+
+/// Read errors in a row after which the rest of a file counts as lost.
+pub(super) const MOST_ERRORS: usize = 200;
 
 /// Opens a file. FFmpeg reads it through our handle and may open nothing itself.
 pub(super) fn open(path: &Path) -> Result<Input> {
@@ -29,6 +32,40 @@ pub(super) fn open(path: &Path) -> Result<Input> {
         return Err(refuse(&"it is a playlist or a text"));
     }
     Ok(input)
+}
+
+pub(super) fn has_flag(input: &Input, flag: Flags) -> bool {
+    // SAFETY: a demuxer's description is static.
+    unsafe { (*input.format().as_ptr()).flags & flag.bits() != 0 }
+}
+
+/// Whether it is a codec's own stream, with no container to hold times. FFmpeg makes some up for those.
+pub(super) fn is_bare(input: &Input) -> bool {
+    has_flag(input, Flags::NO_TIMESTAMPS) || ["h264", "hevc", "mjpeg", "jpeg_pipe"].contains(&input.format().name())
+}
+
+/// The next packet that holds something. Damage is stepped over; the picture's decoder reports it.
+pub(super) fn next_packet(input: &mut Input) -> Option<Packet> {
+    let mut errors = 0;
+    while errors < MOST_ERRORS {
+        let mut packet = Packet::empty();
+        match packet.read(input) {
+            Err(ffmpeg_next::Error::Eof) => break,
+            Err(_) => errors += 1,
+            Ok(()) if packet.size() > 0 => return Some(packet),
+            Ok(()) => {}
+        }
+    }
+    None
+}
+
+/// The nominal rate: the stream's base rate, unless that is far from its mean.
+pub(super) fn nominal_rate(stream: &Stream) -> Rational {
+    let usable = |rate: &Rational| rate.1 > 0 && (0.001..=1000.0).contains(&f64::from(*rate));
+    match (Some(stream.rate()).filter(usable), Some(stream.avg_frame_rate()).filter(usable)) {
+        (Some(base), Some(mean)) if (f64::from(base) / f64::from(mean) - 1.0).abs() > 0.3 => mean,
+        (base, mean) => base.or(mean).unwrap_or(Rational(25, 1)),
+    }
 }
 
 /// The footage: the largest video stream that is not cover art.

@@ -12,7 +12,16 @@ use ffmpeg_next::format::{self, Pixel, context};
 use ffmpeg_next::{Codec, Rational, codec, color, encoder, ffi, frame};
 use std::collections::BTreeMap;
 use std::ffi::{CString, c_void};
+use std::io::ErrorKind;
 use std::path::Path;
+
+/// Seconds without a frame that are a pause. The next frame is a key frame, so that none is reordered across it.
+const PAUSE: f64 = 10.0;
+/// The most seconds by which a frame is decoded before it is shown. That is more than any reordering between pauses.
+/// FFmpeg drops frames of an MP4 in which it is over an hour or so.
+const LONGEST_LEAD: f64 = 20.0 * PAUSE;
+/// The longest pause in seconds that an MP4 holds, in 31 bits of ticks, of picture or of sound at 96 kHz.
+const LONGEST_PAUSE: f64 = 6.0 * 3600.0;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Purpose {
@@ -36,6 +45,11 @@ pub(crate) struct Writer {
     period: i64,
     /// How long each frame inside the encoder is shown.
     durations: BTreeMap<i64, i64>,
+    /// When the last packet is decoded, in ticks.
+    decoded: Option<i64>,
+    container: Container,
+    has_shortened: bool,
+    notes: Vec<String>,
     file: Staged,
 }
 
@@ -123,11 +137,18 @@ fn lend(frame: Frame, pixel: Pixel) -> Outcome<frame::Video> {
     Ok(picture)
 }
 
+/// FFmpeg gives the C library's codes, which on Windows are not the system's own.
 fn failed(path: &Path, error: ffmpeg_next::Error) -> Error {
-    match error {
-        ffmpeg_next::Error::Other { errno } => Error::unwritable(path, &std::io::Error::from_raw_os_error(errno)),
-        _ => Error::Output { path: path.into(), message: error.to_string() },
-    }
+    use ffmpeg_next::Error::Other;
+    use ffmpeg_next::error::{EACCES, EFBIG, ENOSPC, EPERM, EROFS};
+    let kind = match error {
+        Other { errno: ENOSPC } => ErrorKind::StorageFull,
+        Other { errno: EFBIG } => ErrorKind::FileTooLarge,
+        Other { errno: EACCES | EPERM | EROFS } => ErrorKind::PermissionDenied,
+        Other { errno } if cfg!(unix) => std::io::Error::from_raw_os_error(errno).kind(),
+        _ => ErrorKind::Other,
+    };
+    Error::unwritable(path, &std::io::Error::new(kind, error))
 }
 
 impl Writer {
@@ -144,7 +165,7 @@ impl Writer {
 
     /// Starts a lossless grey video of the first plane of each frame.
     pub(crate) fn grey(path: &Path, info: &Info) -> Result<Self> {
-        let mut info = Info { sound: None, ..info.clone() };
+        let mut info = Info { sound: Vec::new(), ..info.clone() };
         (info.tags.range, info.tags.space) = (color::Range::JPEG, color::Space::Unspecified);
         Self::start(path, &info, &Encoder { lossless: true, ..Encoder::default() }, Pixel::GRAY8, Purpose::Whole)
     }
@@ -203,9 +224,13 @@ impl Writer {
         stream.set_parameters(&encoder);
         stream.set_time_base(tick);
         stream.set_avg_frame_rate(info.rate);
+        if container.is_quicktime() && codec.id() == codec::Id::HEVC {
+            // SAFETY: the stream is borrowed mutably, and this is a plain field. Apple's players refuse the default tag.
+            unsafe { (*(*stream.as_mut_ptr()).codecpar).codec_tag = u32::from_le_bytes(*b"hvc1") };
+        }
 
-        let sound = info.sound.as_ref().filter(|_| container != Container::Gif);
-        let sound = sound.map(|(source, origin)| Sound::new(source, *origin, container, &mut output)).transpose()?;
+        let (chapters, mut notes) = (if container == Container::Gif { &[] } else { &info.sound[..] }, Vec::new());
+        let sound = Sound::new(chapters, container, &mut output, &mut notes)?;
         output.set_metadata(options(&info.dates.iter().map(|(key, date)| (*key, date.as_str())).collect::<Vec<_>>()));
         output.write_header_with(muxing).map(drop).map_err(|error| match error {
             ffmpeg_next::Error::Other { errno } if errno != ffmpeg_next::error::EINVAL => failed(error),
@@ -221,8 +246,35 @@ impl Writer {
             last: None,
             period: ((1.0 / info.fps() / f64::from(tick)).round() as i64).max(1),
             durations: BTreeMap::new(),
+            decoded: None,
+            container,
+            has_shortened: false,
+            notes,
             file,
         })
+    }
+
+    /// What the user should be told, since this was last called.
+    pub(crate) fn notes(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.notes)
+    }
+
+    /// Shortens a pause before `second` that the container cannot hold, in picture and sound alike.
+    fn bound_pause(&mut self, second: f64) -> Outcome {
+        let Some((start, last)) = self.start.zip(self.last).filter(|_| self.container.is_quicktime()) else {
+            return Ok(());
+        };
+        let latest = start + last as f64 * f64::from(self.encoder.time_base()) + LONGEST_PAUSE;
+        if second > latest {
+            self.sound.iter_mut().try_for_each(|sound| sound.copy(start..latest, &mut self.output))?;
+            self.start = Some(start + second - latest);
+            if !std::mem::replace(&mut self.has_shortened, true) {
+                let name = self.file.target().display();
+                self.notes
+                    .push(format!("{name}: pauses are shortened to the six hours that it can hold; .mkv keeps them"));
+            }
+        }
+        Ok(())
     }
 
     pub(crate) fn write(&mut self, frame: Frame) -> Result<()> {
@@ -232,9 +284,11 @@ impl Writer {
     }
 
     fn send(&mut self, mut frame: Frame) -> Outcome {
+        self.bound_pause(frame.time)?;
         let start = *self.start.get_or_insert(frame.time);
         let ticks = ((frame.time - start) / f64::from(self.encoder.time_base())).round() as i64;
         let ticks = ticks.max(self.last.map_or(0, |last| last + 1));
+        let resumes = self.last.is_some_and(|last| (ticks - last) as f64 * f64::from(self.encoder.time_base()) > PAUSE);
         if let Some(last) = self.last.replace(ticks) {
             self.durations.insert(last, ticks - last);
         }
@@ -247,6 +301,9 @@ impl Writer {
         }
         let mut picture = lend(frame, self.pixel)?;
         picture.set_pts(Some(ticks));
+        if resumes {
+            picture.set_kind(ffmpeg_next::picture::Type::I);
+        }
         match &mut self.conversion {
             None => self.encode(Some(&mut picture)),
             Some((chain, graph)) => {
@@ -284,6 +341,9 @@ impl Writer {
         let tick = self.encoder.time_base();
         drain(&mut self.encoder, tick, 0, &mut self.output, |packet| {
             packet.set_duration(packet.pts().and_then(|ticks| self.durations.remove(&ticks)).unwrap_or(self.period));
+            let earliest = packet.pts().map(|ticks| ticks - (LONGEST_LEAD / f64::from(tick)) as i64);
+            self.decoded = packet.dts().max(earliest).max(self.decoded.map(|last| last + 1));
+            packet.set_dts(self.decoded);
             // An encoder that answers at once gives each packet before its duration is known.
             if self.durations.len() > 1024 {
                 self.durations.pop_first();

@@ -3,7 +3,7 @@
 use super::decode::Reader;
 use super::normalise::{Display, Normaliser};
 use super::webcam::{Webcam, Wish};
-use super::{Info, Input, log, stream};
+use super::{Hints, Info, Input, log, stream};
 use crate::picture::{Frame, Size};
 use crate::{Error, Result};
 use std::path::PathBuf;
@@ -15,16 +15,15 @@ use std::time::{Duration, Instant};
 pub(crate) enum Source {
     /// By number or by a part of its name, with the size that the scene's camera was calibrated at.
     Webcam(String, Wish, Option<Size>),
-    Stream(String),
-    /// With the rate of an image sequence.
-    File(PathBuf, f64),
+    Stream(String, Hints),
+    File(PathBuf, Hints),
 }
 
 impl std::fmt::Display for Source {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
             Self::Webcam(name, ..) => write!(out, "camera {name}"),
-            Self::Stream(url) => out.write_str(&stream::public(url)),
+            Self::Stream(url, _) => out.write_str(&stream::public(url)),
             Self::File(path, _) => write!(out, "{}", path.file_name().unwrap_or_default().display()),
         }
     }
@@ -69,7 +68,7 @@ impl Feed {
         };
         let first = feed.next()?.0;
         let info = feed.info.clone().ok_or_else(|| Error::Video(format!("{} gives no picture", feed.source)))?;
-        Ok((feed, Info { sound: None, dates: Vec::new(), ..info }, first))
+        Ok((feed, Info { sound: Vec::new(), dates: Vec::new(), ..info }, first))
     }
 
     fn connect(&mut self) -> Result<Link> {
@@ -84,15 +83,16 @@ impl Feed {
                 };
                 Link::Webcam(Box::new(webcam))
             }
-            Source::Stream(url) => {
-                let mut reader = stream::open(url, self.stop.clone())?;
-                let own = reader.info()?;
+            Source::Stream(url, hints) => {
+                let mut reader = stream::open(url, *hints, self.stop.clone())?;
+                // Joining between key frames, or finding no timing, is what a stream is like.
+                let own = Info { notes: Vec::new(), ..reader.info()? };
                 (self.offset, self.backlog) = (None, if own.duration.is_some() { 0.0 } else { 5.0 });
                 reader.conform(self.info.get_or_insert(own).format);
                 Link::Stream(Box::new(reader))
             }
-            Source::File(path, fps) => {
-                let mut input = Input::open(path, *fps)?;
+            Source::File(path, hints) => {
+                let mut input = Input::open(path, *hints)?;
                 let format = input.info().format;
                 if self.info.get_or_insert_with(|| input.info().clone()).format != format {
                     return Err(Error::file(path, "has been replaced by a video of another format; start again"));
@@ -115,6 +115,8 @@ impl Feed {
         let mut link = self.link.take().map_or_else(|| self.connect(), Ok)?;
         let timed = match &mut link {
             Link::Webcam(webcam) => Some(self.capture(webcam)?),
+            // A camera that sends no times sets the pace itself.
+            Link::Stream(reader) if reader.is_untimed => reader.next()?.map(|frame| (frame, reader.arrived)),
             Link::Stream(reader) => reader.next()?.map(|frame| self.paced(frame)),
             Link::File(input) => input.next()?.map(|frame| self.paced(frame)),
             Link::Photo(photo) => {

@@ -1,10 +1,10 @@
 //! Recorded footage of any kind: a video, a photo or a sequence of photos.
 
-use super::decode::Reader;
+use super::chapters::{Chapter, Chapters};
 use super::normalise::{Normaliser, Tags};
 use super::sequence::{self, Sequence};
-use crate::Result;
 use crate::picture::{Chroma, Encoding, Format, Frame};
+use crate::{Error, Result};
 use ffmpeg_next::Rational;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -12,11 +12,27 @@ use std::path::{Path, PathBuf};
 /// Seconds by which a frame may come before a time and still count as at it. Matroska rounds to milliseconds.
 pub(crate) const EARLY: f64 = 0.000_6;
 
-/// The rate of an image sequence, unless the scene gives one.
-pub(crate) const SEQUENCE_FPS: f64 = 25.0;
+/// The rate of footage that holds no timing, unless the scene gives one.
+const ASSUMED_FPS: f64 = 25.0;
 
 /// The most pixels that are decoded to sample footage ahead: about half a second's work.
 const SAMPLING_BUDGET: f64 = 250e6;
+
+/// What the user says of footage that does not say it itself.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Hints {
+    pub fps: Option<f64>,
+    /// A pixel's width over its height.
+    pub pixel_aspect: Option<f64>,
+}
+
+impl Hints {
+    pub(crate) const PIXEL_ASPECTS: std::ops::RangeInclusive<f64> = 0.25..=4.0;
+
+    pub(super) fn rate(self) -> Rational {
+        Rational((self.fps.unwrap_or(ASSUMED_FPS) * 1000.0).round() as i32, 1000).reduce()
+    }
+}
 
 /// What an output takes over from its input.
 #[derive(Clone, Debug)]
@@ -29,8 +45,10 @@ pub(crate) struct Info {
     pub(super) dates: Vec<(&'static str, String)>,
     /// Where it was filmed, as ISO 6709 writes it. No output takes this over.
     pub location: Option<String>,
-    /// The file that holds the sound, and its timestamp of second 0.
-    pub(super) sound: Option<(PathBuf, f64)>,
+    /// The files that may hold sound.
+    pub(super) sound: Vec<Chapter>,
+    /// What was mended or assumed, which the user should be told.
+    pub notes: Vec<String>,
 }
 
 impl Info {
@@ -42,7 +60,8 @@ impl Info {
             duration: None,
             dates: Vec::new(),
             location: None,
-            sound: None,
+            sound: Vec::new(),
+            notes: Vec::new(),
         }
     }
 
@@ -53,34 +72,61 @@ impl Info {
 }
 
 enum Kind {
-    Video(Box<Reader>),
+    Video(Box<Chapters>),
     Photos(Sequence),
 }
 
 pub(crate) struct Input {
-    path: PathBuf,
+    paths: Vec<PathBuf>,
     kind: Kind,
     info: Info,
 }
 
 impl Input {
-    /// `fps` is the rate of a sequence of photos.
-    pub(crate) fn open(path: &Path, fps: f64) -> Result<Self> {
-        let Some(files) = sequence::photos(path)? else {
-            let reader = Reader::open(path)?;
-            return Ok(Self { path: path.into(), info: reader.info()?, kind: Kind::Video(Box::new(reader)) });
+    pub(crate) fn open(path: &Path, hints: Hints) -> Result<Self> {
+        Self::of_chapters(path, &[], hints)
+    }
+
+    /// A recording that goes on in `later` files.
+    pub(crate) fn of_chapters(first: &Path, later: &[PathBuf], hints: Hints) -> Result<Self> {
+        let paths = [&[first.to_owned()], later].concat();
+        for path in paths.iter().filter(|_| !later.is_empty()) {
+            if sequence::photos(path)?.is_some() {
+                let message = "photos are not chapters of a video; name their folder, or a folder as the output";
+                return Err(Error::file(path, message));
+            }
+        }
+        let Some(files) = sequence::photos(first)? else {
+            let (chapters, info) = Chapters::open(first, later, hints)?;
+            return Ok(Self { paths, info, kind: Kind::Video(Box::new(chapters)) });
         };
-        let photos = Sequence::new(files, 1.0 / fps)?;
+        let period = f64::from(hints.rate().invert());
+        let photos = Sequence::new(files, period, hints.pixel_aspect)?;
         let info = Info {
             format: Format { size: photos.size, chroma: Chroma::Yuv444, encoding: Encoding::PHOTO },
             tags: Tags::PHOTO,
-            rate: Rational((fps * 1000.0).round() as i32, 1000).reduce(),
-            duration: Some(photos.files.len() as f64 / fps),
+            rate: hints.rate(),
+            duration: Some(photos.files.len() as f64 * period),
             dates: Vec::new(),
             location: None,
-            sound: None,
+            sound: Vec::new(),
+            notes: Vec::new(),
         };
-        Ok(Self { path: path.into(), kind: Kind::Photos(photos), info })
+        Ok(Self { paths, kind: Kind::Photos(photos), info })
+    }
+
+    /// The same footage, from its start.
+    pub(crate) fn again(&self) -> Result<Self> {
+        let kind = match &self.kind {
+            Kind::Video(chapters) => Kind::Video(Box::new(chapters.again()?)),
+            Kind::Photos(photos) => Kind::Photos(photos.again()),
+        };
+        Ok(Self { paths: self.paths.clone(), kind, info: self.info.clone() })
+    }
+
+    /// The name that it was opened by.
+    pub(crate) fn path(&self) -> &Path {
+        &self.paths[0]
     }
 
     pub(crate) fn info(&self) -> &Info {
@@ -90,7 +136,7 @@ impl Input {
     /// Every file that is read.
     pub(crate) fn files(&self) -> &[PathBuf] {
         match &self.kind {
-            Kind::Video(_) => std::slice::from_ref(&self.path),
+            Kind::Video(_) => &self.paths,
             Kind::Photos(photos) => &photos.files,
         }
     }
@@ -123,16 +169,15 @@ impl Input {
 
     /// What could not be read so far, if anything.
     pub(crate) fn damage(&self) -> Option<String> {
-        let damage = match &self.kind {
-            Kind::Video(reader) => &reader.damage,
-            Kind::Photos(photos) => &photos.damage,
-        };
-        damage.describe().map(|what| format!("{}: {what}", self.path.display()))
+        match &self.kind {
+            Kind::Video(chapters) => Some(chapters.damage().join(". ")).filter(|damage| !damage.is_empty()),
+            Kind::Photos(photos) => photos.damage.describe(&self.paths[0]),
+        }
     }
 
-    /// Up to `count` frames of some footage, spread over some seconds.
-    pub(crate) fn sample(path: &Path, fps: f64, seconds: Range<f64>, count: usize) -> Result<Vec<Frame>> {
-        let mut input = Self::open(path, fps)?;
+    /// Up to `count` frames, spread over some seconds. This input stays where it is.
+    pub(crate) fn sample(&self, seconds: Range<f64>, count: usize) -> Result<Vec<Frame>> {
+        let (mut input, fps) = (self.again()?, self.info.fps());
         let (from, to) = (seconds.start.max(0.0), seconds.end.min(input.info.duration.unwrap_or(f64::MAX)));
         let frames = ((to - from) * fps).max(1.0);
         let affordable = (SAMPLING_BUDGET / input.info.format.size.area() as f64).max(count as f64).min(frames);

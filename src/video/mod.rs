@@ -1,5 +1,6 @@
 //! Decoding, encoding and capture: the only place that names FFmpeg or nokhwa.
 
+mod chapters;
 mod clock;
 mod container;
 mod damage;
@@ -9,7 +10,9 @@ mod encode;
 #[cfg(feature = "viewer")]
 mod feed;
 mod graph;
+mod hurry;
 mod input;
+mod jumps;
 mod log;
 mod mux;
 mod normalise;
@@ -23,10 +26,16 @@ pub(crate) use container::{Container, encoders};
 pub(crate) use encode::Writer;
 #[cfg(feature = "viewer")]
 pub(crate) use feed::{Feed, Source};
-pub(crate) use input::{EARLY, Info, Input, SEQUENCE_FPS};
+pub(crate) use input::{EARLY, Hints, Info, Input};
 pub(crate) use webcam::Wish;
 #[cfg(feature = "webcam")]
 pub(crate) use webcam::devices;
+
+// In 4.x, RTSP's `timeout` means "listen".
+const _: () = assert!(
+    ffmpeg_next::ffi::LIBAVFORMAT_VERSION_MAJOR >= 59,
+    "FFmpeg 5.0 or later is needed; Debian 12 and Ubuntu 24.04 have it"
+);
 
 /// The version of the FFmpeg libraries in use.
 pub(crate) fn ffmpeg_version() -> String {

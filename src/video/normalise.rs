@@ -50,6 +50,12 @@ impl Display {
     }
 }
 
+/// The size of a picture with square pixels, if its own are `aspect` times as wide as high.
+pub(super) fn squared(size: Size, aspect: f64) -> Size {
+    let stretch = (0.2..5.0).contains(&aspect) && (aspect - 1.0).abs() > 0.005;
+    Size::new(if stretch { (size.width as f64 * aspect / 2.0).round() as usize * 2 } else { size.width }, size.height)
+}
+
 /// What a filter chain depends on.
 #[derive(Clone, Copy, PartialEq)]
 struct Traits {
@@ -137,10 +143,7 @@ impl Normaliser {
     pub fn new(first: &frame::Video, display: Display) -> Self {
         let traits = Traits::of(first);
         let aspect = display.pixel_aspect.unwrap_or(f64::from(first.aspect_ratio()));
-        let stretch = (0.2..5.0).contains(&aspect) && (aspect - 1.0).abs() > 0.005;
-        let width =
-            if stretch { (traits.size.width as f64 * aspect / 2.0).round() as usize * 2 } else { traits.size.width };
-        let size = display.turned(Size::new(width, traits.size.height));
+        let size = display.turned(squared(traits.size, aspect));
         let (space, range) = (first.color_space(), first.color_range());
         let mut tags =
             Tags { space, range, primaries: first.color_primaries(), transfer: first.color_transfer_characteristic() };

@@ -2,6 +2,7 @@
 //!
 //! The input is opened a second time, so that sound is pulled as pictures are written and nothing queues up.
 
+use super::chapters::Chapter;
 use super::clock::Clock;
 use super::graph::Graph;
 use super::mux::{Outcome, drain, mux};
@@ -9,12 +10,14 @@ use super::{Container, demux};
 use crate::{Error, Result};
 use ffmpeg_next::format::{context, stream::Stream};
 use ffmpeg_next::{ChannelLayout, Packet, Rational, codec, decoder, encoder, frame};
+use std::collections::VecDeque;
 use std::ops::Range;
-use std::path::Path;
 
 pub(super) struct Sound {
-    input: context::Input,
-    origin: f64,
+    /// The files that are still to be read, each with its packets.
+    chapters: VecDeque<(Chapter, context::Input)>,
+    /// The byte at which a packet last lay.
+    position: isize,
     tracks: Vec<Track>,
     /// Whether the container can hide the part of a packet that lies before the start.
     edit_lists: bool,
@@ -29,6 +32,10 @@ struct Track {
     clock: Clock,
     /// The length of the last packet, in seconds.
     length: f64,
+    /// The output's second at which the last packet starts.
+    written: f64,
+    /// The input's second at which it starts.
+    reached: f64,
     recoder: Option<Recoder>,
 }
 
@@ -38,48 +45,73 @@ struct Recoder {
     graph: Option<Graph>,
 }
 
+/// What must agree for a track to go on in the next chapter: its stream, codec, rate and time base.
+fn kind_of(stream: &Stream) -> (usize, codec::Id, i32, Rational) {
+    // SAFETY: a stream's parameters live as long as the stream.
+    let rate = unsafe { (*stream.parameters().as_ptr()).sample_rate };
+    (stream.index(), stream.parameters().id(), rate, stream.time_base())
+}
+
 impl Sound {
-    /// Adds a stream to `output` for each track of `path`.
-    pub fn new(path: &Path, origin: f64, container: Container, output: &mut context::Output) -> Result<Self> {
-        let mut input = demux::open(path)?;
-        let track = |stream: Stream| {
-            Track::new(&stream, container, output).map_err(|error| {
-                let codec = stream.parameters().id().name();
-                Error::file(
-                    path,
-                    format!("its {codec} sound cannot be carried over ({error}); convert or remove that track"),
-                )
-            })
-        };
+    /// Adds a stream to `output` for each track that can be carried over, and a note for each that cannot.
+    pub fn new(
+        chapters: &[Chapter],
+        container: Container,
+        output: &mut context::Output,
+        notes: &mut Vec<String>,
+    ) -> Result<Option<Self>> {
+        let open = |chapter: &Chapter| Ok::<_, Error>((chapter.clone(), demux::open(&chapter.path)?));
+        let mut chapters = chapters.iter().map(open).collect::<Result<VecDeque<_>>>()?;
+        let Some((first, input)) = chapters.front() else { return Ok(None) };
+        let (mut tracks, kinds) = (Vec::new(), demux::sounds(input).map(|own| kind_of(&own)).collect::<Vec<_>>());
         // A track that is declared but holds nothing has no rate.
-        // SAFETY: a stream's parameters live as long as the stream.
-        let real = |stream: &Stream| unsafe { (*stream.parameters().as_ptr()).sample_rate } > 0 && stream.parameters().id() != codec::Id::None;
-        let tracks: Vec<Track> = demux::sounds(&input).filter(real).map(track).collect::<Result<_>>()?;
-        demux::keep_only(&mut input, &tracks.iter().map(|track| track.source).collect::<Vec<_>>());
-        Ok(Self { input, origin, tracks, edit_lists: matches!(container, Container::Mp4 | Container::Mov), held: None })
+        for (number, stream) in (1..).zip(demux::sounds(input)).filter(|(_, stream)| kind_of(stream).2 > 0) {
+            match Track::new(&stream, container, output) {
+                Ok(track) => tracks.push(track),
+                Err(error) => notes.push(format!(
+                    "{}: sound track {number} ({}) is left out, since it cannot be carried over ({error})",
+                    first.path.display(),
+                    stream.parameters().id().name()
+                )),
+            }
+        }
+        chapters.retain_mut(|(chapter, input)| {
+            let agrees = demux::sounds(input).map(|own| kind_of(&own)).eq(kinds.iter().copied());
+            if !agrees {
+                notes.push(format!(
+                    "{}: its sound is not like the first chapter's, and is left out",
+                    chapter.path.display()
+                ));
+            }
+            demux::keep_only(input, &tracks.iter().map(|track| track.source).collect::<Vec<_>>());
+            agrees
+        });
+        let edit_lists = container.is_quicktime();
+        Ok((!tracks.is_empty()).then_some(Self { chapters, position: 0, tracks, edit_lists, held: None }))
     }
 
     fn read(&mut self) -> Option<(Packet, usize, f64)> {
-        // The picture's reader reports damage; here it is only stepped over.
-        let mut errors = 0;
-        while errors < 200 {
-            let mut packet = Packet::empty();
-            match packet.read(&mut self.input) {
-                Err(ffmpeg_next::Error::Eof) => break,
-                Err(_) => errors += 1,
-                Ok(()) => {
-                    let index =
-                        self.tracks.iter().position(|track| track.source == packet.stream() && packet.size() > 0);
-                    let Some(index) = index else { continue };
-                    let track = &mut self.tracks[index];
-                    let stamp = packet.pts().map(|ticks| ticks as f64 * f64::from(track.tick) - self.origin);
-                    let second = track.clock.next(stamp, track.length.max(0.001));
-                    track.length = packet.duration() as f64 * f64::from(track.tick);
-                    return Some((packet, index, second));
-                }
+        loop {
+            let (chapter, input) = self.chapters.front_mut()?;
+            let Some(mut packet) = demux::next_packet(input) else {
+                self.chapters.pop_front();
+                self.position = 0;
+                continue;
+            };
+            let Some(index) = self.tracks.iter().position(|track| track.source == packet.stream()) else { continue };
+            let track = &mut self.tracks[index];
+            let tick = f64::from(track.tick);
+            chapter.jumps.mend(&mut packet, tick, &mut self.position);
+            let stamp = packet.pts().map(|ticks| ticks as f64 * tick - chapter.origin + chapter.start);
+            // Where two files or stretches meet, their sound may overlap. Playing both would leave it late.
+            let has_seams = chapter.start > 0.0 || !chapter.jumps.is_empty();
+            if has_seams && stamp.is_some_and(|stamp| stamp < track.reached + track.length / 2.0) {
+                continue;
             }
+            track.reached = track.clock.next(stamp, track.length.max(0.001));
+            track.length = packet.duration() as f64 * tick;
+            return Some((packet, index, track.reached));
         }
-        None
     }
 
     /// Writes the sound up to the end of `seconds`, whose start is the output's second 0.
@@ -90,6 +122,11 @@ impl Sound {
                 break;
             }
             let (track, second) = (&mut self.tracks[index], second - seconds.start);
+            // What lies in the part of a pause that is cut goes with it.
+            if second <= track.written {
+                continue;
+            }
+            track.written = second;
             let ticks = Some((second / f64::from(track.tick)).round() as i64);
             packet.set_pts(ticks);
             packet.set_dts(ticks);
@@ -115,9 +152,9 @@ impl Track {
     fn new(source: &Stream, container: Container, output: &mut context::Output) -> Outcome<Self> {
         // SAFETY: a stream's parameters live as long as the stream.
         let headed = unsafe { (*source.parameters().as_ptr()).extradata_size } > 0;
-        let id = source.parameters().id();
+        let (_, id, rate, _) = kind_of(source);
         // Matroska needs AAC's header before the first packet, and a transport stream has none.
-        let copied = container.holds(id) && (headed || id != codec::Id::AAC || container != Container::Matroska);
+        let copied = container.holds(id, rate) && (headed || id != codec::Id::AAC || container != Container::Matroska);
         let recoder = (!copied).then(|| Recoder::new(source, container)).transpose()?;
         let mut target = output.add_stream(encoder::find(codec::Id::None))?;
         match &recoder {
@@ -135,6 +172,8 @@ impl Track {
             tick: source.time_base(),
             clock: Clock::default(),
             length: 0.0,
+            written: f64::MIN,
+            reached: f64::MIN,
             recoder,
         })
     }

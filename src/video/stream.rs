@@ -1,13 +1,16 @@
 //! Network cameras. Every wait has a limit, and an address is only ever shown without its secrets.
 
-use super::decode::Reader;
-use super::{log, options};
+use super::decode::{Manner, Reader};
+use super::{Hints, log, options};
 use crate::{Error, Result};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 /// Microseconds that a server may stay silent.
 const PATIENCE: &str = "4000000";
+
+/// Frames that a stream may go without a key frame before it is shown anyway.
+const MOST_SKIPPED: usize = 250;
 
 /// The address without its user, its password and its query. Some cameras put the password in the path.
 pub(super) fn public(url: &str) -> String {
@@ -19,7 +22,7 @@ pub(super) fn public(url: &str) -> String {
     format!("{scheme}://{}", rest.split('/').take_while(|part| !part.contains('=')).collect::<Vec<_>>().join("/"))
 }
 
-pub(super) fn open(url: &str, stop: Arc<AtomicBool>) -> Result<Reader> {
+pub(super) fn open(url: &str, hints: Hints, stop: Arc<AtomicBool>) -> Result<Reader> {
     log::start();
     let (name, scheme) = (public(url), url.split("://").next().unwrap_or_default());
     if !["rtsp", "rtsps", "http", "https"].contains(&scheme) || url.contains('\0') {
@@ -41,7 +44,10 @@ pub(super) fn open(url: &str, stop: Arc<AtomicBool>) -> Result<Reader> {
         ))
     })?;
     // More threads would each hold back a frame.
-    Reader::new(name.as_ref(), input, 1)
+    let manner = Manner { hints, threads: 1, most_skipped: MOST_SKIPPED, ..Manner::default() };
+    let mut reader = Reader::new(name.as_ref(), input, manner)?;
+    reader.hurry();
+    Ok(reader)
 }
 
 #[cfg(test)]

@@ -137,9 +137,9 @@ impl Viewer {
 
     /// Pixels of the footage as a scene writes them: those of the camera's own size, to a tenth.
     fn as_written(&self, pixels: &[DVec2]) -> toml_edit::Value {
-        let own = self.document.scene().calibration.as_ref().and_then(|camera| camera.size()).unwrap_or(self.size);
-        let scale = own.width as f64 / self.size.width as f64;
-        pixels.iter().map(|&pixel| list(&((((pixel + 0.5) * scale - 0.5) * 10.0).round() / 10.0).to_array())).collect()
+        let basis = self.document.scene().calibration.as_ref().map(|camera| camera.basis()).unwrap_or_default();
+        let framing = basis.framing(self.size).inverse();
+        pixels.iter().map(|&pixel| list(&((framing.apply(pixel) * 10.0).round() / 10.0).to_array())).collect()
     }
 
     /// Adds what has been drawn to the scene.

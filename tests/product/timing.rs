@@ -3,11 +3,11 @@
 use crate::lab::Lab;
 
 /// Frames whose grey level is 20 + 3 times their number.
-fn counted(rate: &str, seconds: f64) -> String {
+pub fn counted(rate: &str, seconds: f64) -> String {
     format!("color=s=96x64:r={rate}:d={seconds},format=yuv420p,geq=lum=20+3*N:cb=128:cr=128")
 }
 
-fn numbers(lab: &Lab, file: &str) -> Vec<usize> {
+pub fn numbers(lab: &Lab, file: &str) -> Vec<usize> {
     lab.raw(file, "yuv420p").chunks(96 * 96).map(|frame| (usize::from(frame[0]) - 19) / 3).collect()
 }
 

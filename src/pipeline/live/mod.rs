@@ -67,7 +67,12 @@ impl Live {
         let mut recorder = Recorder::new(run, &info, record, warn)?;
         let mut engine =
             Engine::start(scene, info.format, Setup::new(Pace::Live, run.meter.clone()), || Ok(Samples::default()))?;
-        engine.warnings().into_iter().chain(super::reference::moved(scene, &first)).for_each(warn);
+        info.notes
+            .iter()
+            .cloned()
+            .chain(engine.warnings())
+            .chain(super::reference::moved(scene, &first))
+            .for_each(warn);
         let Engine { mut watcher, blender, .. } = engine;
 
         let (commands, commanded) = crossbeam_channel::unbounded();

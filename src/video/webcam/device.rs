@@ -1,21 +1,38 @@
 //! Listing, opening and reading webcams, through nokhwa.
 //!
-//! Its `Camera` is not `Send` and its callback camera swallows errors, so a [`Webcam`] is opened and read on one
+//! Its `Camera` is not `Send` and its callback camera swallows errors, so a camera is opened and read on one
 //! thread. Its `Closest` request needs an exact size, so the mode is chosen here and asked for exactly.
 
 use super::mode::{Encoding, Mode, Wish};
+use super::quirks::{self, Driver, System};
 use super::unpack;
 #[cfg(target_os = "linux")]
 use super::v4l2;
 use crate::picture::Size;
 use crate::{Error, Result};
+use crossbeam_channel::Receiver;
 use nokhwa::Camera;
-use nokhwa::utils::{ApiBackend, CameraFormat, CameraIndex, FrameFormat, RequestedFormat, RequestedFormatType};
+use nokhwa::utils::{
+    ApiBackend, CameraFormat, CameraIndex, FrameFormat, RequestedFormat, RequestedFormatType, Resolution,
+};
 use std::time::{Duration, Instant, SystemTime};
+
+/// How long a camera may take over a frame, or over waking up.
+const PATIENCE: Duration = Duration::from_secs(5);
+/// Torn frames in a row after which a camera is given up.
+const MOST_TORN: usize = 60;
 
 /// Gives each frame's bytes, with the time since 1970 at which it was taken if the driver says.
 pub(super) type Capture = Box<dyn FnMut() -> Result<(Box<[u8]>, Option<Duration>), String>>;
 
+struct Captured {
+    bytes: Box<[u8]>,
+    stamp: Option<Duration>,
+    /// The bytes to a row, where the driver says.
+    stride: Option<usize>,
+}
+
+#[derive(Clone)]
 pub(crate) struct Device {
     pub index: u32,
     pub name: String,
@@ -38,11 +55,24 @@ pub(crate) fn devices() -> Vec<Device> {
     devices
 }
 
-fn frame_format(encoding: Encoding) -> FrameFormat {
-    match encoding {
-        Encoding::Nv12 => FrameFormat::NV12,
-        Encoding::Yuyv => FrameFormat::YUYV,
-        Encoding::Mjpeg => FrameFormat::MJPEG,
+/// A camera whose modes are being listed. It is closed while another mode is tried.
+struct Listing<'a> {
+    device: &'a Device,
+    camera: Option<Camera>,
+}
+
+impl Driver for Listing<'_> {
+    fn listed(&mut self, format: FrameFormat) -> Vec<(u32, u32, u32)> {
+        let sizes = self.camera.as_mut().and_then(|camera| camera.compatible_list_by_resolution(format).ok());
+        let modes = |(size, rates): (Resolution, Vec<u32>)| {
+            rates.into_iter().map(move |rate| (size.width(), size.height(), rate))
+        };
+        sizes.into_iter().flatten().flat_map(modes).collect()
+    }
+
+    fn opens(&mut self, format: CameraFormat) -> bool {
+        self.camera = None;
+        self.device.request(RequestedFormatType::Exact(format)).is_ok()
     }
 }
 
@@ -66,11 +96,8 @@ impl Device {
     }
 
     fn request(&self, request: RequestedFormatType) -> Result<Camera> {
-        Camera::new(
-            CameraIndex::Index(self.index),
-            RequestedFormat::with_formats(request, &Encoding::ALL.map(frame_format)),
-        )
-        .map_err(|why| self.trouble(why))
+        Camera::new(CameraIndex::Index(self.index), RequestedFormat::with_formats(request, &quirks::formats()))
+            .map_err(|why| self.trouble(why))
     }
 
     /// Its modes in MJPEG, YUYV and NV12. A node that only gives a camera's metadata has none.
@@ -79,16 +106,30 @@ impl Device {
         if let modes @ [_, ..] = &v4l2::modes(self.index).map_err(|why| self.trouble(why))?[..] {
             return Ok(modes.into());
         }
-        let Ok(mut camera) = self.request(RequestedFormatType::None) else { return Ok(Vec::new()) };
-        let formats = camera.compatible_camera_formats().map_err(|why| self.trouble(why))?;
-        let mode = |own: &CameraFormat| {
-            Some(Mode {
-                size: Size::new(own.width() as usize, own.height() as usize),
-                interval: (1, own.frame_rate()),
-                format: Encoding::ALL.into_iter().find(|&encoding| frame_format(encoding) == own.format())?,
-            })
+        let (camera, refusal) = match self.request(RequestedFormatType::None) {
+            Ok(camera) => (Some(camera), None),
+            Err(error) => (None, Some(error)),
         };
-        Ok(formats.iter().filter_map(mode).collect())
+        let modes = System::OWN.modes(&mut Listing { device: self, camera });
+        // On Linux the node has been opened above, so it is one without pictures.
+        refusal.filter(|_| modes.is_empty() && !cfg!(target_os = "linux")).map_or(Ok(modes), Err)
+    }
+
+    /// Captures on a thread of its own, since a driver may wait for a frame for ever. It ends with the receiver.
+    fn start(&self, mode: Mode) -> Result<Receiver<Result<Captured>>> {
+        let (device, (sender, frames)) = (self.clone(), crossbeam_channel::bounded(0));
+        let run = move || {
+            let (mut capture, stride) = match device.capture(mode) {
+                Ok(started) => started,
+                Err(error) => return drop(sender.send(Err(error))),
+            };
+            let mut next = || capture().map(|(bytes, stamp)| Captured { bytes, stamp, stride });
+            while sender.send(next().map_err(|why| device.trouble(why))).is_ok() {}
+            // The V4L2 crate panics if a camera that has failed will not stop.
+            crate::guard::guarded(|| drop(capture)).ok();
+        };
+        std::thread::Builder::new().name("webcam".into()).spawn(run).map_err(|why| self.trouble(why))?;
+        Ok(frames)
     }
 
     /// Also gives the bytes to a row, where the driver says.
@@ -100,9 +141,7 @@ impl Device {
             (_, stride) if mode.interval.0 == 1 => Some(stride),
             (device, stride) => return Ok((v4l2::capture(&device).map_err(|why| self.trouble(why))?, Some(stride))),
         };
-        let (width, height) = (mode.size.width as u32, mode.size.height as u32);
-        let format = CameraFormat::new_from(width, height, frame_format(mode.format), mode.interval.1);
-        let mut camera = self.request(RequestedFormatType::Exact(format))?;
+        let mut camera = self.request(RequestedFormatType::Exact(quirks::request(mode)))?;
         camera.open_stream().map_err(|why| self.trouble(why))?;
         let capture = move || {
             camera
@@ -117,8 +156,7 @@ impl Device {
 pub(crate) struct Webcam {
     pub device: Device,
     pub mode: Mode,
-    capture: Option<Capture>,
-    stride: Option<usize>,
+    frames: Receiver<Result<Captured>>,
     unpacker: unpack::Unpacker,
 }
 
@@ -148,33 +186,25 @@ impl Webcam {
             let mode = mode.ok_or_else(|| {
                 Error::input(format!("camera {}", device.index), format!("it has no such mode; it has: {}", offered()))
             })?;
-            let (capture, stride) = device.capture(mode)?;
-            return Ok(Self { capture: Some(capture), stride, device, mode, unpacker: unpack::Unpacker::new() });
+            return Ok(Self { frames: device.start(mode)?, device, mode, unpacker: unpack::Unpacker::new() });
         }
         Err(trouble)
     }
 
     /// The next picture, and when it was taken.
     pub fn next(&mut self) -> Result<(ffmpeg_next::frame::Video, Instant)> {
-        for capture in self.capture.iter_mut().flat_map(|capture| std::iter::repeat_with(capture).take(60)) {
-            let (bytes, stamp) = capture.map_err(|why| self.device.trouble(why))?;
+        for _ in 0..MOST_TORN {
+            let silent = |_| self.device.trouble(format!("it has given no picture for {} s", PATIENCE.as_secs()));
+            let Captured { bytes, stamp, stride } = self.frames.recv_timeout(PATIENCE).map_err(silent)??;
             let age = stamp
                 .and_then(|stamp| SystemTime::UNIX_EPOCH.checked_add(stamp)?.elapsed().ok())
                 .filter(|age| age.as_secs() < 1);
             let taken = age.and_then(|age| Instant::now().checked_sub(age)).unwrap_or_else(Instant::now);
-            if let Some(picture) =
-                self.unpacker.picture(&bytes, self.mode.size, self.mode.format == Encoding::Nv12, self.stride)
-            {
+            let is_nv12 = self.mode.format == Encoding::Nv12;
+            if let Some(picture) = self.unpacker.picture(&bytes, self.mode.size, is_nv12, stride) {
                 return Ok((picture, taken));
             }
         }
         Err(self.device.trouble("its frames cannot be read"))
-    }
-}
-
-impl Drop for Webcam {
-    /// The V4L2 crate panics if a camera that has failed will not stop.
-    fn drop(&mut self) {
-        crate::guard::guarded(|| drop(self.capture.take())).ok();
     }
 }

@@ -4,6 +4,8 @@
 mod device;
 mod mode;
 #[cfg(feature = "webcam")]
+mod quirks;
+#[cfg(feature = "webcam")]
 mod unpack;
 #[cfg(all(feature = "webcam", target_os = "linux"))]
 mod v4l2;

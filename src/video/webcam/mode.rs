@@ -94,9 +94,8 @@ impl Wish {
                 && self.fps.is_none_or(|fps| (fps - mode.fps()).abs() < 0.1)
                 && self.format.is_none_or(|format| format == mode.format)
         };
-        let aspect = |size: Size| size.width as f64 / size.height as f64;
         let faults = |mode: &Mode| {
-            let misshapen = calibrated.is_some_and(|size| (aspect(size) / aspect(mode.size) - 1.0).abs() > 0.01);
+            let misshapen = calibrated.is_some_and(|size| !size.has_shape_of(mode.size));
             let (area, format) = (mode.size.area(), Encoding::ALL.iter().position(|format| *format == mode.format));
             let size = (Some(mode.size) != calibrated, area > COMFORTABLE, area.abs_diff(COMFORTABLE));
             (
