@@ -4,11 +4,12 @@ set -eu
 
 packages="build-essential pkg-config clang libclang-dev libavcodec-dev libavformat-dev libavutil-dev libavfilter-dev
 libavdevice-dev libswscale-dev libswresample-dev mesa-vulkan-drivers libvulkan1 libxkbcommon-x11-0 libxcursor1 libxi6
-libx11-xcb1 libgdal-dev libproj-dev libheif-dev"
+libx11-xcb1 libwayland-client0 libgdal-dev libproj-dev libheif-dev"
 tools="clang pkg-config"
 if [ "${1:-}" = test ]; then
-    packages="$packages ffmpeg gdal-bin proj-bin xvfb xdotool time fonts-dejavu-core"
-    tools="$tools ffmpeg ffprobe ogr2ogr cs2cs Xvfb xdotool"
+    packages="$packages ffmpeg gdal-bin proj-bin xvfb xdotool time fonts-dejavu-core poppler-utils weston"
+    tools="$tools ffmpeg ffprobe ogr2ogr cs2cs Xvfb xdotool pdftotext weston"
+    command -v google-chrome >/dev/null || command -v chromium >/dev/null || packages="$packages chromium"
 fi
 
 if ! command -v cargo >/dev/null; then

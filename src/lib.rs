@@ -9,12 +9,14 @@
 mod annotate;
 #[cfg(feature = "bench")]
 pub mod bench;
+mod brief;
 pub mod camera;
 #[cfg(feature = "cli")]
 pub mod cli;
 mod cutaway;
 mod engine;
 mod error;
+mod export;
 mod filter;
 mod geo;
 mod gis;
@@ -35,8 +37,10 @@ mod video;
 #[cfg(feature = "viewer")]
 mod viewer;
 
+pub use brief::brief;
 pub use engine::{Engine, Latency, Pace, Report, StageTime};
 pub use error::{Error, Result};
+pub use export::export;
 pub use pipeline::{Event, Job, render, segment, stylize};
 pub use scene::{PipeEntry, Scene, Summary};
 pub use site::Conflict;

@@ -91,6 +91,15 @@ impl Staged {
     }
 }
 
+/// How a scene names a file: from its own folder if the file is in that, and else in full.
+pub(crate) fn name_from(scene: &Path, file: &Path) -> Result<String> {
+    let whole = |path: &Path| std::path::absolute(path).map_err(|error| Error::unreadable(path, &error));
+    let (scene, full) = (whole(scene)?, whole(file)?);
+    let name = scene.parent().and_then(|folder| full.strip_prefix(folder).ok()).unwrap_or(&full);
+    let unwritable = || Error::file(file, "its name is not Unicode, so a scene cannot hold it; rename it");
+    name.to_str().map(String::from).ok_or_else(unwritable)
+}
+
 fn partial_name(path: &Path) -> PathBuf {
     free_name(&path.with_extension("partial").with_added_extension(path.extension().unwrap_or_default()))
 }

@@ -8,7 +8,7 @@ use crate::cutaway::sight::{self, Sight};
 use crate::cutaway::{Kind, View, sampled};
 use crate::geo::Units;
 use crate::picture::Color;
-use crate::site::{Conflict, Pipe, Shape};
+use crate::site::{Conflict, Pipe};
 use glam::{DVec2, DVec3};
 
 /// More labels would hide the street. The nearest are kept.
@@ -51,15 +51,10 @@ pub(super) struct Anchor {
 
 fn details(pipe: &Pipe, depth: f64, units: Units) -> String {
     let assumed = |text: String, assumed: bool| if assumed { format!("{text} (assumed)") } else { text };
-    let sides = [pipe.profile.width, pipe.profile.height];
-    let size =
-        units.size(if pipe.profile.shape == Shape::Round && sides[0] == sides[1] { &sides[..1] } else { &sides });
     let material = pipe.material.as_ref().map(|material| format!(" {material:.16}")).unwrap_or_default();
     let cover = assumed(format!("cover {}", units.length(depth - pipe.profile.height / 2.0)), pipe.assumed_depth);
-    let parts = [assumed(size, pipe.assumed_size) + &material, cover]
-        .into_iter()
-        .chain(pipe.accuracy.map(|accuracy| accuracy.describe(units)))
-        .chain((pipe.shift > 0.0).then(|| format!("datum ±{}", units.length(pipe.shift))));
+    let parts =
+        [assumed(pipe.size(units), pipe.assumed_size) + &material, cover].into_iter().chain(pipe.quality(units));
     parts.collect::<Vec<_>>().join(" · ")
 }
 

@@ -35,6 +35,18 @@ pub(crate) struct Layout {
     legend_corner: Option<DVec2>,
 }
 
+impl Layout {
+    /// The picture of each pin: the one that it had among those `kept` for `earlier`, or the next that was `drawn`.
+    pub fn sprites<T: Clone>(&self, earlier: &Self, kept: &[Option<T>], drawn: Vec<Option<T>>) -> Vec<Option<T>> {
+        let mut drawn = drawn.into_iter();
+        let sprite = |pin: &Pin| match earlier.pins.iter().position(|old| old == pin) {
+            Some(index) if pin.is_kept() => kept[index].clone(),
+            _ => drawn.next().flatten(),
+        };
+        self.pins.iter().map(sprite).collect()
+    }
+}
+
 /// The layout for a view, and the sheet with what is fixed in the picture. `drawn` gets the sheet of each new pin.
 pub(crate) fn pinned(
     view: &View,

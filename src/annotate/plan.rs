@@ -13,7 +13,7 @@ const SIZE: Size = Size::new(1400, 1000);
 const SKY: Color = Color([110, 200, 255]);
 
 /// The ground that the picture's border shows, as far as pipes are drawn.
-fn footprint(camera: &Camera, site: &Site, range: f64) -> Vec<DVec2> {
+pub(crate) fn footprint(camera: &Camera, site: &Site, range: f64) -> Vec<DVec2> {
     let (eye, to_world) = (camera.pose().position, camera.pose().rotation().transpose());
     let place = |ideal: DVec2| {
         let ray = (to_world * ideal.extend(1.0)).normalize();
@@ -21,6 +21,12 @@ fn footprint(camera: &Camera, site: &Site, range: f64) -> Vec<DVec2> {
         eye.truncate() + away.truncate().clamp_length_max(range)
     };
     camera.lens().border(12).into_iter().map(place).collect()
+}
+
+/// The least of 1, 2 and 5 times a power of ten that is not below `least`.
+pub(crate) fn round_step(least: f64) -> f64 {
+    let decade = 10_f64.powf(least.log10().floor());
+    [1.0, 2.0, 5.0].map(|factor| factor * decade).into_iter().find(|&step| step >= least).unwrap_or(10.0 * decade)
 }
 
 pub(crate) fn plan(site: &Site, camera: Option<&Camera>, cutaway: &CutawaySettings) -> RgbImage {
@@ -40,12 +46,7 @@ pub(crate) fn plan(site: &Site, camera: Option<&Camera>, cutaway: &CutawaySettin
     let pixel = |place: DVec2| (size / 2.0 + (place - middle) * DVec2::new(zoom, -zoom)).clamp_length_max(1e6);
     let pixels = |places: &[DVec2]| -> Vec<DVec2> { places.iter().map(|&place| pixel(place)).collect() };
 
-    let decade = 10_f64.powf((130.0 / zoom).log10().floor());
-    let step = [1.0, 2.0, 5.0, 10.0]
-        .map(|factor| factor * decade)
-        .into_iter()
-        .find(|step| step * zoom >= 130.0)
-        .unwrap_or(decade);
+    let step = round_step(130.0 / zoom);
     for (axis, name) in [(0, "x"), (1, "y")] {
         for value in (-6..=6).map(|line| ((middle[axis] / step).round() + f64::from(line)) * step) {
             let at = pixel(DVec2::splat(value))[axis];

@@ -102,6 +102,8 @@ pub(crate) struct Calibration {
     /// The ground and the control points, as the solve had them.
     pub ground: Option<Incline>,
     pub control: Vec<super::ControlPoint>,
+    /// The fit of those points in pixels, and the error to expect on the ground in metres.
+    errors: Option<(f64, Option<f64>)>,
     pub still: Option<PathBuf>,
     pub motion: Motion,
     pub warnings: Vec<String>,
@@ -235,6 +237,7 @@ impl CameraSettings {
             guess: (self.guess == Some(true)).then(|| self.uncertainty.unwrap_or_default()),
             ground: self.ground,
             control: self.fit.iter().flat_map(|fit| &fit.point).map(control).collect(),
+            errors: self.fit.as_ref().map(|fit| (fit.rms_px, fit.ground_error_m)),
             still: self.still.clone(),
             motion: self.motion.unwrap_or_default(),
             warnings: self.warnings.clone(),
@@ -250,6 +253,26 @@ impl Calibration {
         self.pose = Pose { position: to, heading: self.pose.heading - turn.to_angle().to_degrees(), ..self.pose };
         self.ground = self.ground.map(|ground| Incline { point: map(ground.point), slope: turn.rotate(ground.slope) });
         self.control.iter_mut().for_each(|point| point.position = map(point.position));
+    }
+
+    /// How it was found and how far off it may be, in a sentence or two.
+    pub(crate) fn account(&self) -> String {
+        let count = self.control.len();
+        match (self.guess, self.errors) {
+            (Some(doubt), _) if count > 0 => format!("The camera is a guess that {count} points have placed: {doubt}."),
+            (Some(doubt), _) => format!("The camera is a guess from the footage: {doubt}."),
+            (None, Some((pixels, Some(metres)))) => {
+                format!(
+                    "The camera fits {count} points within {pixels:.1} pixels. Expect {metres:.2} m of error on the ground among them."
+                )
+            }
+            (None, Some((pixels, None))) => {
+                format!(
+                    "The camera fits {count} points within {pixels:.1} pixels. They are too few to give its error on the ground."
+                )
+            }
+            (None, None) => "The camera was set by hand or by another program, so its error is not known.".into(),
+        }
     }
 
     /// The size that the camera was calibrated at, if it has one.

@@ -1,6 +1,6 @@
 //! A starter scene for a guessed camera, with example pipes on the ground that it sees.
 
-use crate::camera::{CONFIRMING, Camera};
+use crate::camera::Camera;
 use crate::picture::Plane;
 use crate::pipeline::Guessed;
 use crate::site::Ground;
@@ -105,31 +105,6 @@ fn pair(place: DVec3) -> String {
     format!("[{:.2}, {:.2}]", place.x, place.y)
 }
 
-/// The keys under `[camera]`.
-fn camera_keys(guessed: &Guessed) -> String {
-    let (pose, lens) = (guessed.camera.pose(), guessed.camera.lens());
-    let remarked = |key: String, remark: &str| format!("{key:<31} # {remark}");
-    let height = if guessed.uncertainty.scale_assumed { "an assumed height" } else { "the height above the ground" };
-    let mut lines = vec![format!("{CONFIRMING}guess = true")];
-    lines.extend(toml::Value::try_from(guessed.uncertainty).map(|table| format!("uncertainty = {table}")));
-    lines.extend([
-        remarked(format!("position = [0.0, 0.0, {:.2}]", pose.position.z), &format!("x, y and {height}")),
-        remarked(format!("heading = {:.2}", pose.heading), "degrees clockwise from +y"),
-        remarked(format!("tilt = {:.2}", pose.tilt), "degrees below the horizon"),
-        remarked(format!("roll = {:.2}", pose.roll), "degrees clockwise"),
-        remarked(format!("fov = {:.2}", lens.fov()), "degrees across the picture"),
-        format!("size = [{}, {}]", lens.size().width, lens.size().height),
-    ]);
-    if let Some(frame) = &guessed.frame {
-        lines.extend([
-            "crs = \"EPSG:4326\"".into(),
-            format!("origin = [{:.7}, {:.7}]   # longitude and latitude; +y is north", frame.origin.x, frame.origin.y),
-            remarked("above_ground = true".into(), "the height is not a level"),
-        ]);
-    }
-    lines.join("\n")
-}
-
 /// The text of the scene. `input` is the footage, as seen from the scene's folder.
 pub(super) fn scene(guessed: &Guessed, input: Option<&str>, pixel_aspect: Option<f64>) -> String {
     let (camera, patch) = (&guessed.camera, open_patch(guessed));
@@ -145,7 +120,7 @@ pub(super) fn scene(guessed: &Guessed, input: Option<&str>, pixel_aspect: Option
     let input = input + &pixel_aspect.map_or_else(String::new, |aspect| format!("\npixel_aspect = {aspect}"));
     // The user's text goes in last, so that nothing in it is taken for a blank.
     let blanks = [
-        ("{camera}", camera_keys(guessed)),
+        ("{camera}", guessed.keys()),
         ("{main.diameter}", metres(diameter)),
         ("{main.cover}", metres(cover)),
         ("{main.path}", path(&main)),

@@ -23,22 +23,13 @@ pub(super) struct Arguments {
     pixel_aspect: Option<f64>,
 }
 
-/// How the scene names its footage: from its own folder if the footage is in that, and else in full.
-fn name_in(scene: &Path, footage: &Path) -> Result<String> {
-    let whole = |path: &Path| std::path::absolute(path).map_err(|error| Error::unreadable(path, &error));
-    let (scene, full) = (whole(scene)?, whole(footage)?);
-    let name = scene.parent().and_then(|folder| full.strip_prefix(folder).ok()).unwrap_or(&full);
-    let unwritable = || Error::file(footage, "its name is not Unicode, so a scene cannot hold it; rename it");
-    name.to_str().map(String::from).ok_or_else(unwritable)
-}
-
 fn from_footage(file: &Path, footage: &Path, arguments: &Arguments) -> Result<()> {
     let given = Given { height: guess::height(arguments.height)?, lens: None };
     let input = guess::footage(footage, arguments.pixel_aspect)?;
     let guessed = Guessed::from_footage(&input, given)?;
     crate::output::write_whole(
         file,
-        example::scene(&guessed, Some(&name_in(file, footage)?), arguments.pixel_aspect).as_bytes(),
+        example::scene(&guessed, Some(&crate::output::name_from(file, footage)?), arguments.pixel_aspect).as_bytes(),
     )?;
     guess::print_sources(&guessed);
     guess::print_camera(&guessed);

@@ -1,13 +1,13 @@
 //! `groundglass live`.
 
 use super::{Overrides, Status, console, example, guess};
-use crate::output::{Staged, refuse_overwrite, refuse_shared};
+use crate::output::{Staged, free_name, refuse_overwrite, refuse_shared};
 use crate::picture::{Frame, Size};
 use crate::pipeline::{Given, Guessed, Live, Remote};
 use crate::video::{Input, Source, Wish, devices};
-use crate::viewer::{self, Document};
-use crate::{Error, Event, Result, Scene};
-use std::path::{Path, PathBuf};
+use crate::viewer::{self, Document, Start};
+use crate::{Error, Event, Result};
+use std::path::PathBuf;
 
 const CLIP: &[u8] = include_bytes!("../../media/street.mp4");
 const NO_WEBCAM: &str = "No webcam was found, so the bundled clip is played.";
@@ -49,25 +49,15 @@ fn bundled() -> String {
     format!("format = 1\n\n[camera]\n{}\n{}", keys(camera, "position"), keys(scene, "[[pipe]]"))
 }
 
-/// What a name stands for. A file's is relative to `folder`.
-fn source(name: &Path, folder: &Path, scene: &Scene, arguments: &Arguments) -> Result<Source> {
-    let (text, video, file) = (name.to_string_lossy(), &scene.settings.video, folder.join(name));
-    if text.contains("://") {
-        return Ok(Source::Stream(text.into(), video.hints()));
-    }
-    let is_camera = text.is_empty() || text.starts_with("/dev/video") || text.parse::<u32>().is_ok();
-    if !is_camera && (file.exists() || text.contains(['%', '*', '/'])) {
-        return Ok(Source::File(file, video.hints()));
-    }
-    let mut wish = arguments.mode.or(video.mode).unwrap_or_default();
-    (wish.size, wish.fps) = (arguments.size.or(wish.size), arguments.fps.or(wish.fps));
-    Ok(Source::Webcam(text.into(), wish, scene.calibration()?.size()))
+/// A built-in scene, which is saved under a free name in the current folder.
+fn untitled(text: String, overrides: &[String]) -> Result<Document> {
+    Document::untitled(&free_name("scene.toml".as_ref()), text, overrides)
 }
 
 /// Example pipes under a guessed camera.
 fn guessed_document(guessed: &Guessed, overrides: &[String]) -> Result<Document> {
     console::note(format_args!("The camera is guessed ({}), and the pipes are examples.", guessed.uncertainty));
-    Document::untitled(example::scene(guessed, None, None), overrides)
+    untitled(example::scene(guessed, None, None), overrides)
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<Status> {
@@ -86,17 +76,16 @@ pub(super) fn run(arguments: &Arguments) -> Result<Status> {
                 .tempfile()
                 .and_then(|file| std::fs::write(&file, CLIP).map(|()| file));
             clip = Some(file.map_err(|error| Error::unwritable(&std::env::temp_dir(), &error))?);
-            Document::untitled(bundled(), overrides)?
+            untitled(bundled(), overrides)?
         }
-        None => Document::untitled(FLOOR.into(), overrides)?,
+        None => untitled(FLOOR.into(), overrides)?,
     };
     let scene = document.scene();
-    let own = scene.settings.video.source.clone().map(PathBuf::from);
-    let source = match (arguments.source.as_deref().or(clip.as_ref().map(|clip| clip.path())), own, scene.input()) {
-        (Some(name), ..) => source(name, "".as_ref(), &scene, arguments)?,
-        (_, None, Some(input)) => Source::File(input, scene.settings.video.hints()),
-        (_, name, _) => source(&name.unwrap_or_default(), scene.file.folder(), &scene, arguments)?,
-    };
+    let mut source = scene.source(arguments.source.as_deref().or(clip.as_ref().map(|clip| clip.path())))?;
+    if let Source::Webcam(_, wish, _) = &mut source {
+        *wish = arguments.mode.unwrap_or(*wish);
+        (wish.size, wish.fps) = (arguments.size.or(wish.size), arguments.fps.or(wish.fps));
+    }
     let mut protected = scene.files();
     if let Source::File(path, _) = &source {
         protected.push(path.clone());
@@ -132,8 +121,14 @@ pub(super) fn run(arguments: &Arguments) -> Result<Status> {
         Ok((document.scene(), document))
     };
 
-    let live =
-        Live { source, record: arguments.record.clone(), duration: arguments.duration, stop: console::stop_flag() };
+    let stop = console::stop_flag();
+    let live = Live {
+        source,
+        record: arguments.record.clone(),
+        duration: arguments.duration,
+        waits: false,
+        stop: stop.clone(),
+    };
     let warn = |event: Event| {
         if let Event::Warning(warning) = event {
             console::warn(&warning);
@@ -141,7 +136,8 @@ pub(super) fn run(arguments: &Arguments) -> Result<Status> {
     };
     let greeting = clip.is_some().then_some(NO_WEBCAM);
     let window = |remote: Remote, document: Document| match windowed {
-        true => viewer::run(remote, document, greeting).map_or_else(without_window, |()| Ok(true)),
+        true => viewer::run(Start::Run(remote, Box::new(document), greeting), stop)
+            .map_or_else(without_window, |()| Ok(true)),
         false => Ok(false),
     };
     let report = live.run(prepare, &warn, window)?;

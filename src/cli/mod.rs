@@ -1,5 +1,6 @@
 //! The command line: one file for each command.
 
+mod brief;
 mod calibrate;
 #[cfg(feature = "webcam")]
 mod cameras;
@@ -7,12 +8,15 @@ mod check;
 mod console;
 mod doctor;
 mod example;
+mod export;
 mod flags;
 mod guess;
 mod init;
 #[cfg(feature = "viewer")]
 mod live;
 mod locate;
+#[cfg(feature = "viewer")]
+mod open;
 mod render;
 mod segment;
 mod stylize;
@@ -35,11 +39,18 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Do a job in the window, from footage and records to a video and a brief
+    #[cfg(feature = "viewer")]
+    Open(open::Arguments),
     /// Render a scene on a video, a photo or an image sequence
     Render(render::Arguments),
     /// Show a scene on a webcam, a stream or a looping file
     #[cfg(feature = "viewer")]
     Live(live::Arguments),
+    /// Write one HTML page for the crew: pictures, a plan, the pipes, and each dig's conflicts
+    Brief(brief::Arguments),
+    /// Write the pipes, structures and digs as GeoPackage, GeoJSON, KML, DXF or glTF
+    Export(export::Arguments),
     /// Write what moves in a video as a grey video
     Segment(segment::Arguments),
     /// Paint a photo or a video in a style
@@ -101,11 +112,15 @@ pub fn main() -> ExitCode {
     let cli = Cli::parse();
     console::start(cli.verbose);
     let outcome = match cli.command {
+        #[cfg(feature = "viewer")]
+        Command::Open(arguments) => open::run(&arguments),
         Command::Render(arguments) => render::run(&arguments),
         #[cfg(feature = "viewer")]
         Command::Live(arguments) => live::run(&arguments),
         #[cfg(feature = "webcam")]
         Command::Cameras => cameras::run(),
+        Command::Brief(arguments) => brief::run(&arguments),
+        Command::Export(arguments) => export::run(&arguments),
         Command::Segment(arguments) => segment::run(&arguments),
         Command::Stylize(arguments) => stylize::run(&arguments),
         Command::Calibrate(arguments) => calibrate::run(&arguments),

@@ -63,16 +63,16 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Result<Status> {
     let scene = arguments.scene.open()?;
-    let inputs =
-        if arguments.inputs.is_empty() { scene.input().into_iter().collect() } else { arguments.inputs.clone() };
+    let mut job = Job { layers: arguments.layers.clone(), ..arguments.frames.job() };
+    let mut inputs = arguments.inputs.clone();
     if inputs.is_empty() {
-        return Err(Error::file(
-            scene.path(),
-            "it names no footage; give a video after the scene, or set `input` under [video]",
-        ));
+        let own = Job::of(&scene)?;
+        inputs.push(own.input);
+        if (job.start, job.end, job.at) == (None, None, None) {
+            (job.start, job.end) = (own.start, own.end);
+        }
     }
     let protected = [inputs.clone(), scene.files()].concat();
-    let job = Job { layers: arguments.layers.clone(), ..arguments.frames.job() };
     let is_one_file =
         crate::video::Container::of(&arguments.output).is_ok() || photo::format_of(&arguments.output).is_some();
     let folder = inputs.len() > 1 && !is_one_file

@@ -24,6 +24,7 @@ pub(crate) use render::{Layers, Quality};
 pub(crate) use screen::sampled;
 pub(crate) use section::Wall;
 pub(crate) use settings::{CutawaySettings, Kind, LookSettings, SectionSettings, Shading};
+pub(crate) use sweep::plain as plain_pipe;
 
 use crate::Result;
 use crate::camera::Camera;
@@ -148,6 +149,13 @@ impl<'a> View<'a> {
             quality,
         )
     }
+}
+
+/// A structure with no pipes entering it.
+pub(crate) fn plain_chamber(structure: &Structure) -> Vec<Triangle> {
+    let mut triangles = Vec::new();
+    chamber::mesh(structure, &[], &mut triangles);
+    triangles
 }
 
 /// The structures and models of a site as meshes.

@@ -116,6 +116,26 @@ pub(super) fn sweep(pipe: &Pipe, line: &[DVec3], ends: [End; 2], camera: &Camera
     }
 }
 
+/// A pipe at its true size, with no fittings, for any view.
+pub(crate) fn plain(pipe: &Pipe) -> Vec<Triangle> {
+    const SIDES: usize = 16;
+    let (outline, mut triangles) = (pipe.profile.outline(SIDES), Vec::new());
+    let ring = |index: usize| {
+        let toward = |from: usize, to: usize| (pipe.path[to] - pipe.path[from]).normalize_or_zero();
+        let tangent = toward(index.saturating_sub(1), index) + toward(index, (index + 1).min(pipe.path.len() - 1));
+        let (center, frame, color) = (pipe.path[index], upright(tangent.normalize_or(DVec3::X)), pipe.color.linear());
+        Ring { center, frame, scale: 1.0, normal: DVec2::X, color, finish: Finish::Plastic, along: 0.0, assumed: false }
+    };
+    skin(&(0..pipe.path.len()).map(ring).collect::<Vec<_>>(), &outline, &mut triangles);
+    triangles
+}
+
+/// The frame of a ring whose top is up.
+fn upright(tangent: DVec3) -> DQuat {
+    let side = DVec3::Z.cross(tangent).normalize_or(DVec3::X);
+    DQuat::from_mat3(&glam::DMat3::from_cols(side, tangent.cross(side), tangent))
+}
+
 /// Enough sides to stay within a twentieth of a pixel of a circle whose radius is so many pixels.
 fn sides(radius: f64) -> usize {
     ((10.0 * radius.sqrt()) as usize).clamp(8, 96).next_multiple_of(4)
@@ -145,10 +165,7 @@ fn rings(pipe: &Pipe, line: &[DVec3], camera: &Camera) -> Vec<Ring> {
             Some(last) if pipe.profile.shape == Shape::Round || tangent.z.abs() > 0.7 => {
                 DQuat::from_rotation_arc(last.frame * DVec3::Z, tangent) * last.frame
             }
-            _ => {
-                let side = DVec3::Z.cross(tangent).normalize_or(DVec3::X);
-                DQuat::from_mat3(&glam::DMat3::from_cols(side, tangent.cross(side), tangent))
-            }
+            _ => upright(tangent),
         };
         let seen = |last: &Ring| last.along + (last.center - eye).angle_between(center - eye) * camera.lens().focal().y;
         // A far cable is drawn wide enough to show its colour.

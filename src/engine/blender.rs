@@ -59,6 +59,8 @@ pub(crate) struct Blender {
     /// Whether the builder has had frames to read the street from.
     knows_street: bool,
     roaming: Roaming,
+    /// Whether frames get the labels and the legend. A window may set them itself.
+    pub is_lettered: bool,
 }
 
 /// The mean luma of a sparse grid of pixels.
@@ -86,6 +88,7 @@ impl Blender {
             refusal: None,
             knows_street: false,
             roaming: Roaming::default(),
+            is_lettered: true,
         }
     }
 
@@ -151,7 +154,7 @@ impl Blender {
         meter.time("blend", || {
             self.fade();
             let front = Front { region: matte.region, matte: &matte.alpha, plate: &plate };
-            self.stack.iter().for_each(|stack| self.roaming.apply(stack, *sighting, frame, front));
+            self.stack.iter().for_each(|stack| self.roaming.apply(stack, *sighting, frame, front, self.is_lettered));
         });
         Ok(self.stack.is_some())
     }

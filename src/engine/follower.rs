@@ -2,7 +2,7 @@
 
 use super::blender::Pace;
 use crate::Result;
-use crate::camera::{Lens, Motion};
+use crate::camera::{Camera, Lens, Motion};
 use crate::picture::{Basis, Frame, Size, photo};
 use crate::scene::Scene;
 use crate::track::{Tracker, Viewpoint};
@@ -24,6 +24,17 @@ pub(crate) enum Sighting {
         home: Viewpoint,
     },
     Lost,
+}
+
+impl Sighting {
+    /// The camera of its frame, given the calibrated one.
+    pub fn camera(&self, calibrated: Camera) -> Option<Camera> {
+        match self {
+            Self::Home => Some(calibrated),
+            Self::Moved { view, .. } => Some(view.camera(Size::default()).marked_like(&calibrated)),
+            Self::Lost => None,
+        }
+    }
 }
 
 pub(crate) struct Follower {

@@ -1,6 +1,6 @@
 //! Labels for a camera that moves. Each is drawn once, and then only slides with the point that it names.
 
-use crate::annotate::{self, AnnotateSettings, Layout, Pin};
+use crate::annotate::{self, AnnotateSettings, Layout};
 use crate::cutaway::View;
 use crate::overlay::Overlay;
 use crate::picture::{Format, Plane, Warp};
@@ -32,12 +32,7 @@ impl Pins {
         let (layout, fixed) = annotate::pinned(view, settings, busy, &self.layout, |sheet| {
             drawn.push(overlay_of(sheet, format).map(Arc::new))
         });
-        let mut drawn = drawn.into_iter();
-        let sprite = |pin: &Pin| match self.layout.pins.iter().position(|old| old == pin) {
-            Some(index) if pin.is_kept() => self.sprites[index].clone(),
-            _ => drawn.next().flatten(),
-        };
-        let sprites = layout.pins.iter().map(sprite).collect();
+        let sprites = layout.sprites(&self.layout, &self.sprites, drawn);
         (Self { layout, sprites }, fixed.and_then(|sheet| overlay_of(&sheet, format)))
     }
 

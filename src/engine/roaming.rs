@@ -63,12 +63,12 @@ impl Roaming {
         self.outgoing = stack.filter(|_| is_seldom).map(|stack| (stack, CROSS_FADE - 1));
     }
 
-    pub fn apply(&mut self, stack: &Stack, sighting: Sighting, frame: &mut Frame, front: Front) {
+    pub fn apply(&mut self, stack: &Stack, sighting: Sighting, frame: &mut Frame, front: Front, is_lettered: bool) {
         let (format, shown) = (frame.format, self.shown.map_or(1.0, |(shown, _)| shown));
         self.frames_shown += 1;
         let outgoing = self.outgoing.take().filter(|(_, left)| *left > 0);
         if sighting == Sighting::Home && shown == 1.0 && stack.vantage.is_none() && outgoing.is_none() {
-            return stack.apply(frame, front);
+            return stack.apply(frame, front, is_lettered);
         }
         let scratch = self.scratch.get_or_insert_with(|| Overlay::over(format));
         if shown > 0.0 {
@@ -76,7 +76,7 @@ impl Roaming {
             let stacks: Vec<_> = old.into_iter().chain([(stack, shown - old.map_or(0.0, |old| old.1))]).collect();
             let unmoved = Viewpoint::unknown(format.size);
             let (view, home) = self.known.unwrap_or((unmoved, unmoved));
-            stack::apply_moved(&stacks, (&view, &home), scratch, frame, front);
+            stack::apply_moved(&stacks, (&view, &home), scratch, frame, front, is_lettered);
         }
         self.outgoing = outgoing.map(|(stack, left)| (stack, left - 1));
         if sighting == Sighting::Lost {

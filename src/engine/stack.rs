@@ -29,9 +29,9 @@ impl Stack {
     }
 
     /// Puts it on a frame of the calibrated camera.
-    pub fn apply(&self, frame: &mut Frame, front: Front) {
+    pub fn apply(&self, frame: &mut Frame, front: Front, is_lettered: bool) {
         self.on_street().flatten().for_each(|overlay| overlay.apply(frame, Some(front)));
-        self.top.iter().for_each(|overlay| overlay.apply(frame, None));
+        self.top.iter().filter(|_| is_lettered).for_each(|overlay| overlay.apply(frame, None));
     }
 
     /// Takes one of `steps` equal steps toward a later stack of the same scene and view.
@@ -48,6 +48,7 @@ pub(super) fn apply_moved(
     scratch: &mut Overlay,
     frame: &mut Frame,
     front: Front,
+    is_lettered: bool,
 ) {
     let warp = |stack: &Stack| view.warp_from(stack.vantage.as_ref().map_or(home, |vantage| &vantage.canvas));
     let warps: Vec<Warp> = stacks.iter().map(|(stack, _)| warp(stack)).collect();
@@ -65,7 +66,11 @@ pub(super) fn apply_moved(
         put(shares.collect(), Some(front));
     }
     // Text does not cross-fade, since two labels in one place would be hard to read.
-    let (Some((newest, _)), shown) = (stacks.last(), stacks.iter().map(|(_, share)| share).sum()) else { return };
+    let (Some((newest, _)), shown) =
+        (stacks.last().filter(|_| is_lettered), stacks.iter().map(|(_, share)| share).sum())
+    else {
+        return;
+    };
     let in_place = Warp::new(view.size(), |pixel| pixel);
     put(newest.top.iter().map(|overlay| (overlay, &in_place, shown)).collect(), None);
     for (overlay, warp) in newest.pins.placed(view) {

@@ -29,6 +29,7 @@ pub(crate) struct Samples {
 }
 
 /// What the first half hands to the second.
+#[derive(Clone)]
 pub(crate) struct Watched {
     pub matte: Matte,
     pub sighting: Sighting,

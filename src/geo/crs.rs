@@ -162,7 +162,7 @@ impl Crs {
         Some(parts(create(&self.definition)?).0)
     }
 
-    pub(super) fn definition(&self) -> &Arc<str> {
+    pub(crate) fn definition(&self) -> &Arc<str> {
         &self.definition
     }
 

@@ -3,9 +3,9 @@
 //! Coordinates go into the site's system first, and from there onto its ellipsoid, which undoes the projection's
 //! scale. Heights are levels, and only have the datum taken off.
 
-use super::shift::{Inverse, Passage, Shift};
+use super::shift::{Inverse, Passage, Shift, on_globe};
 use super::{Crs, Unit};
-use glam::{DVec2, DVec3};
+use glam::{DAffine2, DMat2, DVec2, DVec3};
 use std::rc::Rc;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -91,6 +91,34 @@ impl LocalFrame {
         Some(Entry { scale: crs.per(unit), way })
     }
 
+    /// The origin's longitude and latitude in degrees, on the site's own datum.
+    fn degrees(&self) -> Option<DVec2> {
+        Some(on_globe(&self.crs, self.origin)?.map(f64::to_degrees))
+    }
+
+    /// The site's system if its coordinates are lengths, and else the UTM zone that it lies in.
+    pub(crate) fn plane_system(&self) -> Result<Crs, String> {
+        /// The EPSG codes before zone 1, north and south of the equator.
+        const UTM: [i32; 2] = [32_600, 32_700];
+        let Some(place) = self.degrees().filter(|_| self.crs.is_geographic()) else { return Ok(self.crs.clone()) };
+        let zone = ((place.x + 180.0).rem_euclid(360.0) / 6.0) as i32 + 1;
+        format!("EPSG:{}", UTM[usize::from(place.y < 0.0)] + zone).parse()
+    }
+
+    /// The way out, into the site's own system, WGS 84 or [`Self::plane_system`].
+    pub(crate) fn exit(&self, crs: &Crs) -> Option<Exit> {
+        /// A place in every UTM zone.
+        const MID_ZONE: DVec2 = DVec2::new(500_000.0, 5_000_000.0);
+        let start = match crs.is_geographic() {
+            _ if *crs == self.crs => self.origin,
+            true => self.degrees()?,
+            false => MID_ZONE,
+        };
+        let rough = Exit { entry: self.entry(crs, None, start)?, start, step: short_step(crs) };
+        let start = rough.written(DVec2::ZERO)?;
+        Some(Exit { entry: self.entry(crs, None, start)?, start, ..rough })
+    }
+
     /// The local place of one pair of coordinates.
     pub(crate) fn local(&self, crs: &Crs, unit: Option<Unit>, at: DVec2) -> Option<DVec2> {
         self.entry(crs, unit, at * crs.per(unit))?.local(at)
@@ -132,11 +160,50 @@ impl Entry {
         }
     }
 
+    /// From the site's frame to the cells of a grid, taken as straight, as it is at the cell nearest to `near`.
+    /// `to_map` gives a cell's coordinates, and `last` is the last cell.
+    pub(crate) fn grid_near(&self, to_map: DAffine2, last: DVec2, near: DVec2) -> Option<DAffine2> {
+        let local = |cell: DVec2| self.local(to_map.transform_point2(cell));
+        let straight = |cell: DVec2| {
+            let at = local(cell)?;
+            let to_local = DAffine2::from_cols(local(cell + DVec2::X)? - at, local(cell + DVec2::Y)? - at, at);
+            Some((to_local * DAffine2::from_translation(-cell)).inverse()).filter(DAffine2::is_finite)
+        };
+        straight(straight(last / 2.0)?.transform_point2(near).clamp(DVec2::ZERO, last))
+    }
+
     /// The datum shift on the way, if there is one.
     pub(crate) fn shift(&self) -> Option<&Shift> {
         match &self.way {
             Way::Globe { passage: Some(passage), .. } => passage.shift.as_ref(),
             _ => None,
         }
+    }
+}
+
+/// Gives a frame's places their coordinates in a system. It undoes an [`Entry`] by Newton's method, so the two agree.
+pub(crate) struct Exit {
+    entry: Entry,
+    start: DVec2,
+    step: f64,
+}
+
+impl Exit {
+    pub(crate) fn written(&self, place: DVec2) -> Option<DVec2> {
+        /// Metres that are near enough, and the most rounds.
+        const NEAR: f64 = 1e-5;
+        const ROUNDS: usize = 20;
+        let mut at = self.start;
+        for _ in 0..ROUNDS {
+            let here = self.entry.local(at)?;
+            if here.distance(place) < NEAR {
+                // A millionth of the step is some hundredths of a millimetre.
+                let fineness = (1e6 / self.step).round();
+                return Some((at * fineness).round() / fineness);
+            }
+            let slope = |axis: DVec2| Some((self.entry.local(at + axis * self.step)? - here) / self.step);
+            at += DMat2::from_cols(slope(DVec2::X)?, slope(DVec2::Y)?).inverse() * (place - here);
+        }
+        None
     }
 }

@@ -18,15 +18,19 @@ pub(crate) struct Raster {
     pub unit: String,
 }
 
+/// From the corners of a raster's cells to its coordinates.
+pub(super) fn placement(dataset: &gdal::Dataset) -> Option<DAffine2> {
+    let [east, east_by_column, east_by_row, north, north_by_column, north_by_row] = dataset.geo_transform().ok()?;
+    Some(DAffine2::from_cols_array(&[east_by_column, north_by_column, east_by_row, north_by_row, east, north]))
+}
+
 pub(crate) fn read_raster(sandbox: &Sandbox, name: &str) -> Result<Raster, String> {
     let damaged = |why: String| format!("is not a whole GeoTIFF ({why:.200}); export it again");
     let dataset = sandbox.open(name, Driver::GeoTiff).map_err(damaged)?;
     if dataset.raster_count() > 2 {
         return Err("is a picture, not heights; give a terrain model with one band".into());
     }
-    let [east, east_by_column, east_by_row, north, north_by_column, north_by_row] =
-        dataset.geo_transform().map_err(|_| "does not say where it lies; export it as a GeoTIFF with its position")?;
-    let corner = DAffine2::from_cols_array(&[east_by_column, north_by_column, east_by_row, north_by_row, east, north]);
+    let corner = placement(&dataset).ok_or("does not say where it lies; export it as a GeoTIFF with its position")?;
     let (columns, rows) = dataset.raster_size();
     if columns.saturating_mul(rows) > MOST_CELLS {
         return Err(format!("has over {MOST_CELLS} cells; cut it down to the site's area"));

@@ -25,7 +25,12 @@ pub(crate) enum Driver {
     EsriJson,
     Dxf,
     GeoTiff,
+    /// Any of [`PICTURES`].
+    Picture,
 }
+
+/// The drivers of pictures that hold all of their own pixels. A GDAL may lack some.
+const PICTURES: [&str; 10] = ["GTiff", "PNG", "JPEG", "JP2OpenJPEG", "WEBP", "BMP", "GIF", "GPKG", "ECW", "MrSID"];
 
 impl Driver {
     /// What a message calls a file of this format.
@@ -39,7 +44,7 @@ impl Driver {
             Self::Gml => "GML file",
             Self::EsriJson => "Esri JSON file",
             Self::Dxf => "DXF drawing",
-            Self::GeoTiff => "GeoTIFF",
+            Self::GeoTiff | Self::Picture => "GeoTIFF",
         }
     }
 
@@ -55,7 +60,7 @@ impl Driver {
             Self::Gml => ("GML", &["DOWNLOAD_SCHEMA=NO", "WRITE_GFS=NO", "FORCE_SRS_DETECTION=YES"]),
             Self::EsriJson => ("ESRIJSON", &["FEATURE_SERVER_PAGING=NO"]),
             Self::Dxf => ("DXF", &[]),
-            Self::GeoTiff => ("GTiff", &[]),
+            Self::GeoTiff | Self::Picture => ("GTiff", &[]),
         }
     }
 }
@@ -175,6 +180,11 @@ impl Sandbox {
         self.set("SHAPE_RESTORE_SHX", "YES");
     }
 
+    /// Lets a picture's place be read from an `.aux.xml` that has been put beside it.
+    pub(super) fn read_auxiliary_files(&mut self) {
+        self.set("GDAL_PAM_ENABLED", "YES");
+    }
+
     pub(super) fn open(&self, name: &str, driver: Driver) -> Result<Dataset, String> {
         let (driver_name, options) = driver.terms();
         if gdal::DriverManager::get_driver_by_name(driver_name).is_err() {
@@ -182,10 +192,14 @@ impl Sandbox {
         }
         let options = DatasetOptions {
             open_flags: match driver {
-                Driver::GeoTiff => GdalOpenFlags::GDAL_OF_RASTER,
+                Driver::GeoTiff | Driver::Picture => GdalOpenFlags::GDAL_OF_RASTER,
                 _ => GdalOpenFlags::GDAL_OF_VECTOR,
             },
-            allowed_drivers: Some(&[driver_name]),
+            allowed_drivers: Some(if driver == Driver::Picture {
+                &PICTURES
+            } else {
+                std::slice::from_ref(&driver_name)
+            }),
             open_options: Some(options),
             sibling_files: None,
         };

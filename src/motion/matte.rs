@@ -12,6 +12,7 @@ use glam::Vec2;
 use std::sync::Arc;
 
 /// The moving objects of one frame.
+#[derive(Clone)]
 pub(crate) struct Matte {
     /// The part of the picture that it and its plate cover.
     pub region: Rect,

@@ -13,7 +13,7 @@ mod warp;
 pub use color::{Color, Encoding, Matrix};
 pub use frame::{Chroma, Format, Frame};
 pub(crate) use frame::{FramePool, widen};
-pub(crate) use framing::{Basis, Side};
+pub(crate) use framing::{Basis, Framing, Side};
 pub use plane::Plane;
 pub(crate) use plane::RUN;
 pub(crate) use warp::{MESH, Warp};

@@ -1,6 +1,6 @@
 //! Guessing a camera from footage: gathering its metadata and its frames, and making a camera of the answer.
 
-use crate::camera::{Camera, Distortion, Fit, Lens, Pose, Uncertainty};
+use crate::camera::{CONFIRMING, Camera, Distortion, Fit, Lens, Pose, Uncertainty};
 use crate::geo::{Crs, LocalFrame};
 use crate::motion::{SEED_FRAMES, median_frame};
 use crate::picture::Frame;
@@ -98,6 +98,34 @@ impl Guessed {
         };
         let camera = Camera::new(given.lens.unwrap_or_else(pinhole), pose);
         Self { plate, metadata, guess, camera, uncertainty: uncertainty.rounded(), frame }
+    }
+
+    /// The keys under `[camera]`.
+    pub(crate) fn keys(&self) -> String {
+        let (pose, lens) = (self.camera.pose(), self.camera.lens());
+        let remarked = |key: String, remark: &str| format!("{key:<31} # {remark}");
+        let height = if self.uncertainty.scale_assumed { "an assumed height" } else { "the height above the ground" };
+        let mut lines = vec![format!("{CONFIRMING}guess = true")];
+        lines.extend(toml::Value::try_from(self.uncertainty).map(|table| format!("uncertainty = {table}")));
+        lines.extend([
+            remarked(format!("position = [0.0, 0.0, {:.2}]", pose.position.z), &format!("x, y and {height}")),
+            remarked(format!("heading = {:.2}", pose.heading), "degrees clockwise from +y"),
+            remarked(format!("tilt = {:.2}", pose.tilt), "degrees below the horizon"),
+            remarked(format!("roll = {:.2}", pose.roll), "degrees clockwise"),
+            remarked(format!("fov = {:.2}", lens.fov()), "degrees across the picture"),
+            format!("size = [{}, {}]", lens.size().width, lens.size().height),
+        ]);
+        if let Some(frame) = &self.frame {
+            lines.extend([
+                "crs = \"EPSG:4326\"".into(),
+                format!(
+                    "origin = [{:.7}, {:.7}]   # longitude and latitude; +y is north",
+                    frame.origin.x, frame.origin.y
+                ),
+                remarked("above_ground = true".into(), "the height is not a level"),
+            ]);
+        }
+        lines.join("\n")
     }
 
     /// As a solved camera without points.

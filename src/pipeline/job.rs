@@ -1,5 +1,6 @@
 //! What to do with one recording.
 
+use crate::scene::Scene;
 use crate::video::Encoder;
 use crate::{Error, Result};
 use std::path::PathBuf;
@@ -52,6 +53,13 @@ impl Job {
     /// A job with default settings.
     pub fn new(input: impl Into<PathBuf>, output: impl Into<PathBuf>) -> Self {
         Self { input: input.into(), output: output.into(), ..Self::default() }
+    }
+
+    /// A scene's own footage, from its start to its end, with no output yet.
+    pub(crate) fn of(scene: &Scene) -> Result<Self> {
+        let missing = "it names no footage; give a video after the scene, or set `input` under [video]";
+        let (input, video) = (scene.input().ok_or_else(|| Error::file(scene.path(), missing))?, &scene.settings.video);
+        Ok(Self { input, start: video.start, end: video.end, ..Self::default() })
     }
 
     pub(super) fn stopped(&self) -> bool {

@@ -28,4 +28,5 @@ pub use masks::segment;
 pub use recorded::render;
 pub(crate) use reference::{plate_of, save_calibration};
 pub(crate) use sheet::layer_files;
+pub(crate) use still::Still;
 pub use stylize::stylize;

@@ -17,6 +17,11 @@ impl Scene {
                  it from four or more points; or check it against the street, and delete its line `guess = true`"
             )
         }));
+        if self.is_camera_unplaced() {
+            warnings.push(
+                "the guessed camera has no place among the records yet; place it by two known points or more".into(),
+            );
+        }
         if site.places().next().is_none() && site.models.is_empty() {
             warnings.push("the scene has no pipes; add a [[pipe]] or an [[import]]".into());
         }

@@ -36,8 +36,6 @@ impl Scene {
 
     fn entry(&self, pieces: &[Pipe]) -> PipeEntry {
         let pipe = &pieces[0];
-        let covers = pieces.iter().map(|piece| piece.covers(&self.site.ground));
-        let covers = covers.fold([f64::MAX, f64::MIN], |all, own| [all[0].min(own[0]), all[1].max(own[1])]);
         PipeEntry {
             name: pipe.name.clone(),
             utility: pipe.utility.key().into(),
@@ -45,7 +43,7 @@ impl Scene {
             row: pipe.source.place.clone(),
             size_mm: [pipe.profile.width, pipe.profile.height].map(|side| rounded(1000.0 * side)),
             length_m: rounded(pieces.iter().map(Pipe::plan_length).sum()),
-            cover_m: covers.map(rounded),
+            cover_m: Pipe::covers_of(pieces, &self.site.ground).map(rounded),
             datum_shift_m: pipe.shift,
             assumed: pipe.source.assumptions.iter().map(|&assumption| assumption.into()).collect(),
         }

@@ -16,10 +16,12 @@ use crate::cutaway::View;
 use crate::geo::{Incline, LocalFrame};
 use crate::overlay::Occluders;
 use crate::picture::{Size, photo};
-use crate::site::Site;
 use crate::site::import::Import;
+use crate::site::{Backdrop, Site};
 use crate::text::TomlFile;
 use crate::track::Viewpoint;
+#[cfg(feature = "viewer")]
+use crate::video::Source;
 use crate::{Error, Result};
 use glam::{DVec2, DVec3};
 use std::path::{Path, PathBuf};
@@ -33,8 +35,10 @@ pub struct Scene {
     pub(crate) frame: LocalFrame,
     pub(crate) site: Site,
     /// What each import holds, and the warnings from laying them.
-    records: Vec<Arc<Import>>,
-    remarks: Vec<String>,
+    pub(crate) records: Vec<Arc<Import>>,
+    pub(crate) remarks: Vec<String>,
+    /// Whether nothing gave the ground's level.
+    pub(crate) is_ground_guessed: bool,
     pub(crate) calibration: Option<Calibration>,
     pub(crate) occluders: Occluders,
     pub(crate) importance_mask: Option<Arc<image::GrayImage>>,
@@ -65,7 +69,8 @@ impl Scene {
             None => Import::read(import, file.folder()).map(Arc::new),
         });
         let records = records.collect::<Result<Vec<_>>>()?;
-        let place::Placed { frame, site, warnings } = place::place(&file, &settings, &records, &mut calibration)?;
+        let place::Placed { frame, site, warnings, is_ground_guessed } =
+            place::place(&file, &settings, &records, &mut calibration)?;
         let occluders = Occluders::load(
             &settings.occluder,
             file.folder(),
@@ -77,7 +82,18 @@ impl Scene {
             .as_ref()
             .map(|mask| photo::read_mask(&file.folder().join(mask)).map(Arc::new))
             .transpose()?;
-        Ok(Self { importance_mask, file, settings, frame, site, records, remarks: warnings, calibration, occluders })
+        Ok(Self {
+            importance_mask,
+            file,
+            settings,
+            frame,
+            site,
+            records,
+            remarks: warnings,
+            is_ground_guessed,
+            calibration,
+            occluders,
+        })
     }
 
     /// The scene file.
@@ -123,6 +139,47 @@ impl Scene {
 
     pub(crate) fn view<'a>(&'a self, camera: &'a Camera) -> View<'a> {
         View::new(&self.site, camera, &self.settings.cutaway, &self.settings.look)
+    }
+
+    /// The part of the aerial photo or drawing round the camera. It is read when asked for, since a render needs none.
+    pub(crate) fn backdrop(&self) -> Result<Option<Backdrop>> {
+        let near = self.calibration.as_ref().map_or(DVec2::ZERO, |camera| camera.pose.position.truncate());
+        let read = |file: &PathBuf| Backdrop::read(&self.file.folder().join(file), &self.frame, near);
+        self.settings.site.backdrop.as_ref().map(read).transpose()
+    }
+
+    /// Whether the camera has brought its own place on the globe.
+    pub(crate) fn has_camera_frame(&self) -> bool {
+        self.calibration.as_ref().is_some_and(|camera| camera.frame.is_some())
+    }
+
+    /// Whether there is a map, and a guessed camera that nothing has yet put on it or turned.
+    pub(crate) fn is_camera_unplaced(&self) -> bool {
+        let has_map = !self.records.is_empty() || self.settings.site.backdrop.is_some();
+        let is_adrift = |camera: &Calibration| {
+            let is_untouched = camera.pose.position.truncate() == DVec2::ZERO && camera.pose.heading == 0.0;
+            camera.guess.is_some_and(|guess| guess.heading.is_none()) && camera.control.is_empty() && is_untouched
+        };
+        has_map && self.calibration.as_ref().is_some_and(is_adrift)
+    }
+
+    #[cfg(feature = "viewer")]
+    /// What a live run shows: the file that is given, else the scene's `source`, else its footage, else a webcam.
+    pub(crate) fn source(&self, given: Option<&Path>) -> Result<Source> {
+        let (video, calibrated) = (&self.settings.video, self.calibration()?.size());
+        let named = |name: &Path, folder: &Path| Source::named(name, folder, video.hints(), video.mode, calibrated);
+        Ok(match (given, &video.source, self.input()) {
+            (Some(name), ..) => named(name, "".as_ref()),
+            (None, None, Some(input)) => Source::File(input, video.hints()),
+            (None, name, _) => named(name.as_deref().unwrap_or_default().as_ref(), self.file.folder()),
+        })
+    }
+
+    /// Whether +y is known to be north.
+    pub(crate) fn has_north(&self) -> bool {
+        let guess = self.calibration.as_ref().and_then(|camera| camera.guess);
+        let is_unturned = guess.is_some_and(|guess| guess.heading.is_none()) && self.records.is_empty();
+        !self.frame.crs.is_local() && !is_unturned
     }
 
     /// The site from above, with the camera's footprint.

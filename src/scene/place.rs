@@ -17,6 +17,7 @@ pub(super) struct Placed {
     pub frame: LocalFrame,
     pub site: Site,
     pub warnings: Vec<String>,
+    pub is_ground_guessed: bool,
 }
 
 pub(super) fn place(
@@ -100,13 +101,14 @@ pub(super) fn place(
         let laid = survey.lay(Bed { ground: &site.ground, datum: frame.datum, is_guessed: guess.is_some() }, palette);
         site.pipes.extend(laid.pipes);
         site.structures.extend(laid.structures);
+        site.digs.extend(laid.digs);
         warnings.extend(laid.warnings);
     }
     if let Some(shift) = camera_shift {
         site.pipes.iter_mut().for_each(|pipe| pipe.shift = pipe.shift.max(shift.accuracy));
     }
     site.models = settings.model.iter().map(|model| model.load(file.folder(), palette)).collect::<Result<_>>()?;
-    Ok(Placed { frame, site, warnings })
+    Ok(Placed { frame, site, warnings, is_ground_guessed: guess.is_some() })
 }
 
 /// The frame that `[site]` gives, or else the camera's, or else one in the middle of the first import.

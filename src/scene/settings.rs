@@ -46,6 +46,9 @@ pub(crate) struct VideoSettings {
     /// The rate of footage that holds no timing.
     fps: Option<f64>,
     pixel_aspect: Option<f64>,
+    /// The seconds of `input` that are rendered.
+    pub start: Option<f64>,
+    pub end: Option<f64>,
     /// For `live`: a webcam's number or name, an address, or a file.
     #[serde(deserialize_with = "name_or_number")]
     pub source: Option<String>,
@@ -72,6 +75,8 @@ pub(crate) struct SiteSettings {
     pub ground_level: Option<Length>,
     /// Rise per metre along x and y.
     pub ground_slope: Option<[f64; 2]>,
+    /// An aerial photo or a drawing, for plans.
+    pub backdrop: Option<PathBuf>,
 }
 
 impl SiteSettings {
@@ -99,6 +104,11 @@ impl Settings {
     fn check(&self) -> Result<(), Fault> {
         self.video.fps.iter().try_for_each(|&fps| within("video.fps", fps, 0.01..=1000.0, "frames a second"))?;
         within("video.pixel_aspect", self.video.pixel_aspect.unwrap_or(1.0), Hints::PIXEL_ASPECTS, "")?;
+        let start = self.video.start.unwrap_or(0.0);
+        within("video.start", start, 0.0..=1e9, "seconds")?;
+        if self.video.end.is_some_and(|end| !(end > start && end < 1e9)) {
+            return Err(Fault::new("video.end", "give a second that is later than the start"));
+        }
         coordinates("site.ground_level", &self.site.ground_level.map(f64::from))?;
         coordinates("site.origin", self.site.origin.iter().flatten())?;
         if self.site.origin.as_ref().is_some_and(|origin| !(2..=3).contains(&origin.len())) {
@@ -129,6 +139,7 @@ impl Settings {
             .chain(&self.context.mask)
             .chain(self.import.iter().map(|import| &import.file))
             .chain(self.model.iter().map(|model| &model.file))
+            .chain(&self.site.backdrop)
             .chain(&self.video.input)
     }
 }

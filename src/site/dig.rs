@@ -1,7 +1,7 @@
 //! A planned dig, and the pipes that it hits or comes near.
 
 use super::{Pipe, Site};
-use crate::geo::{Length, bounds, polygon_distance, segment_distance, sides};
+use crate::geo::{Length, Units, bounds, polygon_distance, segment_distance, sides};
 use crate::text::Fault;
 use crate::text::range::{coordinates, within};
 use glam::{DVec2, DVec3};
@@ -12,16 +12,16 @@ pub(crate) struct Dig {
     pub name: String,
     pub polygon: Vec<DVec2>,
     pub depth: f64,
-    clearance: f64,
+    pub clearance: f64,
 }
 
 #[derive(Clone, Debug, serde::Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct DigSettings {
-    name: Option<String>,
-    polygon: Vec<[f64; 2]>,
-    depth: Length,
-    clearance: Option<Length>,
+    pub(super) name: Option<String>,
+    pub(super) polygon: Vec<[f64; 2]>,
+    pub(super) depth: Length,
+    pub(super) clearance: Option<Length>,
 }
 
 /// A pipe that a dig hits, or passes within its clearance.
@@ -43,6 +43,19 @@ pub struct Conflict {
     pub(crate) nearest: DVec3,
     #[serde(skip)]
     pub(crate) stretches: Vec<Vec<DVec3>>,
+}
+
+impl Conflict {
+    /// What the dig does to the pipe, in words.
+    pub(crate) fn verdict(&self, units: Units) -> String {
+        match self.distance_m {
+            0.0 => "hit".into(),
+            metres if self.by_tolerance => {
+                format!("{} away, but its place is too uncertain to be sure", units.length(metres))
+            }
+            metres => format!("only {} away", units.length(metres)),
+        }
+    }
 }
 
 impl DigSettings {
@@ -79,12 +92,12 @@ impl DigSettings {
 impl Site {
     /// For each dig the pipes that conflict with it, nearest first.
     pub(crate) fn conflicts(&self) -> Vec<Conflict> {
-        let mut all = Vec::new();
-        for dig in &self.digs {
-            let first = all.len();
-            all.extend((0..self.pipes.len()).filter_map(|index| self.conflict(dig, index)));
-            all[first..].sort_by(|a, b| a.distance_m.total_cmp(&b.distance_m));
-        }
+        self.digs.iter().flat_map(|dig| self.conflicts_of(dig)).collect()
+    }
+
+    pub(crate) fn conflicts_of(&self, dig: &Dig) -> Vec<Conflict> {
+        let mut all: Vec<Conflict> = (0..self.pipes.len()).filter_map(|index| self.conflict(dig, index)).collect();
+        all.sort_by(|a, b| a.distance_m.total_cmp(&b.distance_m));
         all
     }
 

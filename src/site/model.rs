@@ -16,7 +16,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-const MOST_TRIANGLES: usize = 2_000_000;
+pub(crate) const MOST_TRIANGLES: usize = 2_000_000;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Vertex {

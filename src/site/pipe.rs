@@ -1,7 +1,7 @@
 //! A pipe, and the `[[pipe]]` table that describes one.
 
 use super::{Accuracy, Ground, Palette, Utility};
-use crate::geo::{Length, segment_distance};
+use crate::geo::{Length, Units, nearest_fraction, segment_distance};
 use crate::picture::Color;
 use crate::text::Fault;
 use crate::text::range::{coordinates, within};
@@ -85,6 +85,12 @@ pub(crate) struct Source {
     pub assumptions: Vec<&'static str>,
 }
 
+impl std::fmt::Display for Source {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(out, "{}, {}", self.file, self.place)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Pipe {
     pub name: String,
@@ -148,8 +154,41 @@ impl Pipe {
             let steps = if ground.is_plane() { 1.0 } else { (a.distance(b) / STEP).ceil().clamp(1.0, MOST_STEPS) };
             (0..=steps as usize).map(move |step| a.lerp(b, step as f64 / steps))
         };
-        let covers = self.segments().flat_map(along).map(|point| ground.depth(point) - self.profile.height / 2.0);
+        let covers = self.segments().flat_map(along).map(|point| self.cover_at(point, ground));
         covers.fold([f64::MAX, f64::MIN], |[least, most], cover| [least.min(cover), most.max(cover)])
+    }
+
+    /// The same for several pieces together.
+    pub(crate) fn covers_of(pieces: &[Self], ground: &Ground) -> [f64; 2] {
+        let covers = pieces.iter().map(|piece| piece.covers(ground));
+        covers.fold([f64::MAX, f64::MIN], |all, own| [all[0].min(own[0]), all[1].max(own[1])])
+    }
+
+    /// From the ground to its top, at a point of its centreline.
+    pub(crate) fn cover_at(&self, point: DVec3, ground: &Ground) -> f64 {
+        ground.depth(point) - self.profile.height / 2.0
+    }
+
+    /// Its diameter in words, or its width and height.
+    pub(crate) fn size(&self, units: Units) -> String {
+        let sides = [self.profile.width, self.profile.height];
+        units.size(if self.profile.shape == Shape::Round && sides[0] == sides[1] { &sides[..1] } else { &sides })
+    }
+
+    /// How surely its place is known, in words, if anything says.
+    pub(crate) fn quality(&self, units: Units) -> Option<String> {
+        let shift = (self.shift > 0.0).then(|| format!("datum ±{}", units.length(self.shift)));
+        let parts: Vec<String> =
+            self.accuracy.map(|accuracy| accuracy.describe(units)).into_iter().chain(shift).collect();
+        (!parts.is_empty()).then(|| parts.join(" · "))
+    }
+
+    /// The point of its centreline that is nearest to a place, seen from above.
+    pub(crate) fn nearest_in_plan(&self, at: DVec2) -> DVec3 {
+        let nearest =
+            |(a, b): (DVec3, DVec3)| a.lerp(b, nearest_fraction(at.extend(0.0), a.with_z(0.0), b.with_z(0.0)));
+        let apart = |point: &DVec3| point.truncate().distance_squared(at);
+        self.segments().map(nearest).min_by(|a, b| apart(a).total_cmp(&apart(b))).unwrap_or(self.path[0])
     }
 
     /// From a point to the centreline.

@@ -107,8 +107,9 @@ impl TomlFile {
         Ok(())
     }
 
-    /// Gives a table other keys, where it stands.
+    /// Gives a table at the top other keys, where it stands.
     pub(crate) fn replace(&mut self, key: &str, table: Table) -> Result<(), &'static str> {
+        self.edited.entry(key).or_insert_with(|| Item::Table(Table::new()));
         let own = self.reach(key)?.as_table_like_mut().ok_or("there is no such table")?;
         own.clear();
         table.into_iter().for_each(|(key, item)| drop(own.insert(&key, item)));
@@ -119,6 +120,25 @@ impl TomlFile {
     pub(crate) fn get(&self, key: &str) -> Option<String> {
         let item = key.split('.').try_fold(self.edited.as_item(), inner)?;
         Some(item.as_value()?.clone().decorated("", "").to_string())
+    }
+
+    /// A dotted key's list of numbers.
+    pub(crate) fn numbers(&self, key: &str) -> Option<Vec<f64>> {
+        let list = key.split('.').try_fold(self.edited.as_item(), inner)?.as_array()?;
+        list.iter().map(|value| value.as_float().or(value.as_integer().map(|whole| whole as f64))).collect()
+    }
+
+    /// Takes out a key or an entry of a list, if it is there.
+    pub(crate) fn remove(&mut self, key: &str) -> Result<(), &'static str> {
+        let (outer, last) = key.rsplit_once('.').ok_or("only a key within a table can be removed")?;
+        if key.split('.').try_fold(self.edited.as_item(), inner).is_some() {
+            match (self.reach(outer)?, last.parse::<usize>()) {
+                (Item::ArrayOfTables(tables), Ok(index)) => drop(tables.remove(index)),
+                (Item::Value(Value::Array(entries)), Ok(index)) => drop(entries.remove(index)),
+                (table, _) => drop(table.as_table_like_mut().and_then(|table| table.remove(last))),
+            }
+        }
+        Ok(())
     }
 
     /// The item of a dotted key, which is made if it is not there.

@@ -2,14 +2,19 @@
 
 use super::decode::Reader;
 use super::normalise::{Display, Normaliser};
+use super::player::{Cue, Player, Playhead};
 use super::webcam::{Webcam, Wish};
 use super::{Hints, Info, Input, log, stream};
 use crate::picture::{Frame, Size};
 use crate::{Error, Result};
-use std::path::PathBuf;
+use crossbeam_channel::Receiver;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
+
+/// The wait between the repeats of a frame that stands.
+const REPEAT: Duration = Duration::from_millis(40);
 
 #[derive(Clone)]
 pub(crate) enum Source {
@@ -17,6 +22,27 @@ pub(crate) enum Source {
     Webcam(String, Wish, Option<Size>),
     Stream(String, Hints),
     File(PathBuf, Hints),
+}
+
+impl Source {
+    /// What a name stands for. A file's is relative to `folder`.
+    pub(crate) fn named(
+        name: &Path,
+        folder: &Path,
+        hints: Hints,
+        mode: Option<Wish>,
+        calibrated: Option<Size>,
+    ) -> Self {
+        let (text, file) = (name.to_string_lossy(), folder.join(name));
+        let is_camera = text.is_empty() || text.starts_with("/dev/video") || text.parse::<u32>().is_ok();
+        if text.contains("://") {
+            Self::Stream(text.into(), hints)
+        } else if !is_camera && (file.exists() || text.contains(['%', '*', '/'])) {
+            Self::File(file, hints)
+        } else {
+            Self::Webcam(text.into(), mode.unwrap_or_default(), calibrated)
+        }
+    }
 }
 
 impl std::fmt::Display for Source {
@@ -32,14 +58,23 @@ impl std::fmt::Display for Source {
 enum Link {
     Webcam(Box<Webcam>),
     Stream(Box<Reader>),
-    File(Box<Input>),
-    Photo(Frame),
+    File(Box<Player>),
+}
+
+/// A frame, when it was taken, and where it is if it is of a file.
+pub(crate) struct Fed {
+    pub frame: Frame,
+    pub taken: Instant,
+    pub playhead: Option<Playhead>,
 }
 
 /// Gives frames of one format, whose times count from when it was opened. After an error it connects again.
 pub(crate) struct Feed {
     source: Source,
     stop: Arc<AtomicBool>,
+    /// For a file, and whether it was last told to play.
+    cues: Receiver<Cue>,
+    is_playing: bool,
     link: Option<Link>,
     info: Option<Info>,
     /// A webcam's, which outlives a reconnection.
@@ -53,11 +88,13 @@ pub(crate) struct Feed {
 
 impl Feed {
     /// Connects and reads the first frame, so that the format is known.
-    pub(crate) fn open(source: Source, stop: Arc<AtomicBool>) -> Result<(Self, Info, Frame)> {
+    pub(crate) fn open(source: Source, stop: Arc<AtomicBool>, cues: Receiver<Cue>) -> Result<(Self, Info, Frame)> {
         log::start();
         let mut feed = Self {
             source,
             stop,
+            cues,
+            is_playing: false,
             link: None,
             info: None,
             normaliser: None,
@@ -66,7 +103,7 @@ impl Feed {
             offset: None,
             backlog: 0.0,
         };
-        let first = feed.next()?.0;
+        let first = feed.next()?.frame;
         let info = feed.info.clone().ok_or_else(|| Error::Video(format!("{} gives no picture", feed.source)))?;
         Ok((feed, Info { sound: Vec::new(), dates: Vec::new(), ..info }, first))
     }
@@ -92,49 +129,46 @@ impl Feed {
                 Link::Stream(Box::new(reader))
             }
             Source::File(path, hints) => {
-                let mut input = Input::open(path, *hints)?;
+                let input = Input::open(path, *hints)?;
                 let format = input.info().format;
                 if self.info.get_or_insert_with(|| input.info().clone()).format != format {
                     return Err(Error::file(path, "has been replaced by a video of another format; start again"));
                 }
-                self.offset = None;
-                input
-                    .photo()
-                    .is_some()
-                    .then(|| input.next())
-                    .transpose()?
-                    .flatten()
-                    .map_or(Link::File(Box::new(input)), Link::Photo)
+                let mut player = Player::new(input)?;
+                player.obey(&[Cue::Play(self.is_playing)])?;
+                Link::File(Box::new(player))
             }
         })
     }
 
-    /// The next frame, and when it was taken.
-    pub(crate) fn next(&mut self) -> Result<(Frame, Instant)> {
-        let fresh = self.link.is_none();
+    pub(crate) fn next(&mut self) -> Result<Fed> {
         let mut link = self.link.take().map_or_else(|| self.connect(), Ok)?;
-        let timed = match &mut link {
-            Link::Webcam(webcam) => Some(self.capture(webcam)?),
+        let (timed, playhead) = match &mut link {
+            Link::Webcam(webcam) => (Some(self.capture(webcam)?), None),
             // A camera that sends no times sets the pace itself.
-            Link::Stream(reader) if reader.is_untimed => reader.next()?.map(|frame| (frame, reader.arrived)),
-            Link::Stream(reader) => reader.next()?.map(|frame| self.paced(frame)),
-            Link::File(input) => input.next()?.map(|frame| self.paced(frame)),
-            Link::Photo(photo) => {
-                photo.time += 0.04;
-                Some(self.paced(photo.clone()))
+            Link::Stream(reader) if reader.is_untimed => (reader.next()?.map(|frame| (frame, reader.arrived)), None),
+            Link::Stream(reader) => (reader.next()?.map(|frame| self.paced(frame)), None),
+            Link::File(player) => {
+                let (frame, playhead) = self.play(player)?;
+                (Some(if playhead.repeats { (frame, Instant::now()) } else { self.paced(frame) }), Some(playhead))
             }
         };
-        let Some((mut frame, taken)) = timed else {
-            let loops = !fresh && matches!(link, Link::File(_));
-            return if loops {
-                self.next()
-            } else {
-                Err(Error::Video(format!("{}: the stream has ended", self.source)))
-            };
-        };
+        let (mut frame, taken) = timed.ok_or_else(|| Error::Video(format!("{}: the stream has ended", self.source)))?;
         self.last = taken.saturating_duration_since(self.opened).as_secs_f64().max(self.last + 0.002);
         (frame.time, self.link) = (self.last, Some(link));
-        Ok((frame, taken))
+        Ok(Fed { frame, taken, playhead })
+    }
+
+    fn play(&mut self, player: &mut Player) -> Result<(Frame, Playhead)> {
+        let waited = player.is_still().then(|| self.cues.recv_timeout(REPEAT).ok());
+        let cues: Vec<Cue> = waited.clone().flatten().into_iter().chain(self.cues.try_iter()).collect();
+        self.is_playing =
+            cues.iter().fold(self.is_playing, |was, cue| if let Cue::Play(now) = cue { *now } else { was });
+        player.obey(&cues)?;
+        if waited.is_some() || !player.is_running() {
+            self.offset = None;
+        }
+        player.next()
     }
 
     fn capture(&mut self, webcam: &mut Webcam) -> Result<(Frame, Instant)> {

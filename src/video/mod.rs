@@ -16,6 +16,8 @@ mod jumps;
 mod log;
 mod mux;
 mod normalise;
+#[cfg(feature = "viewer")]
+mod player;
 mod sequence;
 mod sound;
 mod stream;
@@ -25,8 +27,10 @@ pub use container::Encoder;
 pub(crate) use container::{Container, encoders};
 pub(crate) use encode::Writer;
 #[cfg(feature = "viewer")]
-pub(crate) use feed::{Feed, Source};
+pub(crate) use feed::{Fed, Feed, Source};
 pub(crate) use input::{EARLY, Hints, Info, Input};
+#[cfg(feature = "viewer")]
+pub(crate) use player::{Cue, Playhead};
 pub(crate) use webcam::Wish;
 #[cfg(feature = "webcam")]
 pub(crate) use webcam::devices;

@@ -1,20 +1,26 @@
-//! Keeping the panel as a picture while it does not change. On a software driver, drawing its text for every
-//! frame would cost as much as the video.
+//! Keeping the panel and the plan as pictures while they do not change. On a software driver, drawing their text for
+//! every frame would cost as much as the video.
 
-use super::picture::Picture;
+use super::picture::{Picture, WHOLE};
 use crate::picture::Size;
 use eframe::egui::epaint::ClippedShape;
 use eframe::egui::{self, Rect, emath::TSTransform};
 use eframe::egui_wgpu::{RenderState, ScreenDescriptor};
 
+/// The colour of the bare window.
+pub(super) const BACKDROP: [f32; 4] = [0.1, 0.105, 0.115, 1.0];
+
 pub(super) struct Cache {
     state: RenderState,
-    /// The panel as it was last laid out, and whether the picture shows that.
+    parts: Vec<(Rect, Part)>,
+}
+
+#[derive(Default)]
+struct Part {
+    /// As it was last laid out, and whether the picture shows that.
     shapes: Vec<ClippedShape>,
     current: bool,
     picture: Option<(Size, Picture)>,
-    /// Where the panel lies, if it is shown.
-    pub panel: Option<Rect>,
 }
 
 impl egui::Plugin for Cache {
@@ -23,19 +29,25 @@ impl egui::Plugin for Cache {
     }
 
     fn output_hook(&mut self, context: &egui::Context, output: &mut egui::FullOutput) {
-        if let Some(panel) = self.panel {
-            self.apply(context, output, panel);
-        }
+        self.parts.iter_mut().for_each(|(rect, part)| part.apply(&self.state, context, output, *rect));
     }
 }
 
 impl Cache {
     pub fn new(state: RenderState) -> Self {
-        Self { state, shapes: Vec::new(), current: false, picture: None, panel: None }
+        Self { state, parts: Vec::new() }
     }
 
+    /// Says which parts of the window are kept.
+    pub fn keep(&mut self, rects: Vec<Rect>) {
+        self.parts.resize_with(rects.len(), || (Rect::NOTHING, Part::default()));
+        self.parts.iter_mut().zip(rects).for_each(|(part, rect)| part.0 = rect);
+    }
+}
+
+impl Part {
     /// Puts the picture in place of the shapes that lie in `panel`, if they are those of the frame before.
-    fn apply(&mut self, context: &egui::Context, output: &mut egui::FullOutput, panel: Rect) {
+    fn apply(&mut self, state: &RenderState, context: &egui::Context, output: &mut egui::FullOutput, panel: Rect) {
         let inside = |shape: &ClippedShape| panel.contains_rect(shape.clip_rect);
         let (Some(first), pixels) = (output.shapes.iter().position(inside), output.pixels_per_point) else { return };
         if !output.shapes.iter().filter(|shape| inside(shape)).eq(&self.shapes) {
@@ -47,21 +59,19 @@ impl Cache {
             (panel.width() * pixels).round().max(1.0) as usize,
             (panel.height() * pixels).round().max(1.0) as usize,
         );
-        if let Some((_, stale)) = self.picture.take_if(|(own, _)| *own != size) {
-            self.state.renderer.write().free_texture(&stale.id);
+        if self.picture.take_if(|(own, _)| *own != size).is_some() {
             self.current = false;
         }
-        let (_, picture) =
-            self.picture.get_or_insert_with(|| (size, Picture::new(&self.state, size, self.state.target_format)));
+        let (_, picture) = self.picture.get_or_insert_with(|| (size, Picture::new(state, size, state.target_format)));
         if !std::mem::replace(&mut self.current, true) {
             let mut shapes = self.shapes.clone();
             shapes.iter_mut().for_each(|shape| shape.transform(TSTransform::from_translation(-panel.min.to_vec2())));
             let screen =
                 ScreenDescriptor { size_in_pixels: [size.width as u32, size.height as u32], pixels_per_point: pixels };
-            render(&self.state, &context.tessellate(shapes, pixels), &screen, &picture.view);
+            render(state, &context.tessellate(shapes, pixels), &screen, &picture.view);
         }
         output.shapes.retain(|shape| !inside(shape));
-        output.shapes.insert(first, ClippedShape { clip_rect: panel, shape: picture.shape(panel, pixels) });
+        output.shapes.insert(first, ClippedShape { clip_rect: panel, shape: picture.shape(panel, WHOLE, pixels) });
     }
 }
 
@@ -69,7 +79,7 @@ fn render(state: &RenderState, jobs: &[egui::ClippedPrimitive], screen: &ScreenD
     let (mut renderer, mut encoder) =
         (state.renderer.write(), state.device.create_command_encoder(&Default::default()));
     renderer.update_buffers(&state.device, &state.queue, &mut encoder, jobs, screen);
-    let [r, g, b, a] = super::BACKDROP.map(f64::from);
+    let [r, g, b, a] = BACKDROP.map(f64::from);
     let ops = wgpu::Operations { load: wgpu::LoadOp::Clear(wgpu::Color { r, g, b, a }), store: wgpu::StoreOp::Store };
     let target = wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops };
     let pass = encoder

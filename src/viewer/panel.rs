@@ -1,71 +1,52 @@
-//! The side panel. It shows the scene as it is, and turns each change into an edit.
+//! The side panel: the steps of a job, in their order. It shows the scene as it is, and turns each change into an edit.
 
 use super::actions::KEYS;
-use super::document::{Edit, list, number};
-use super::tool::Tool;
+use super::canvas::{YELLOW, color_of};
+use super::details::utility_box;
+use super::dialog::{Product, Purpose};
+use super::drawing::measured;
+use super::tool::{Drawn, Tool};
+use super::tuning::slider;
+use super::welcome::{Choice, file_name, recent_list};
 use super::window::Viewer;
-use crate::cutaway::{Kind, Shading};
-use crate::engine::Layer;
+use crate::cutaway::Kind;
 use crate::scene::Scene;
 use crate::site::Utility;
-use crate::style::Style;
-use eframe::egui::{self, Color32, RichText, Slider, Ui};
+use eframe::egui::{self, Button, Color32, RichText, Ui};
 use std::collections::BTreeSet;
-use std::ops::RangeInclusive;
+use std::path::PathBuf;
 
-/// The new value, if it was moved.
-fn slider(ui: &mut Ui, name: &str, value: impl Into<f64>, range: RangeInclusive<f64>, unit: &str) -> Option<f64> {
-    let (mut value, decimals) = (value.into(), if range.end() - range.start() > 30.0 { 1 } else { 2 });
-    let before = value;
-    let slider = Slider::new(&mut value, range)
-        .logarithmic(unit == " m")
-        .clamping(egui::SliderClamping::Never)
-        .suffix(unit)
-        .text(name);
-    ui.add(slider.custom_formatter(move |value, _| format!("{value:.decimals$}")));
-    (value != before).then_some(value)
-}
-
-fn group(ui: &mut Ui, name: &str, open: bool, contents: impl FnOnce(&mut Ui)) -> bool {
+fn group(ui: &mut Ui, name: &str, is_open: bool, contents: impl FnOnce(&mut Ui)) {
+    ui.add_space(3.0);
     egui::CollapsingHeader::new(RichText::new(name).color(Color32::WHITE))
-        .default_open(open)
-        .show_unindented(ui, contents)
-        .body_returned
-        .is_some()
+        .default_open(is_open)
+        .show_unindented(ui, contents);
 }
 
 impl Viewer {
-    pub(super) fn panel(&mut self, ui: &mut Ui) {
+    pub(super) fn panel(&mut self, ui: &mut Ui, recent: &[PathBuf]) {
         let scene = self.document.scene();
         ui.spacing_mut().item_spacing = egui::vec2(5.0, 4.0);
         ui.spacing_mut().button_padding.x = 4.0;
-        ui.horizontal(|ui| {
-            if ui.button(if self.document.is_saved() { "Save" } else { "Save •" }).on_hover_text("Ctrl+S").clicked() {
-                self.save();
-            }
-            ui.add(egui::Label::new(scene.path().file_name().unwrap_or_default().to_string_lossy()).truncate());
-        });
-        if self.pace.1.elapsed().as_secs() >= 1 {
-            let delays = std::mem::take(&mut self.delays);
-            let (rate, delay) = (delays.0 as f64 / self.pace.1.elapsed().as_secs_f64(), delays.1 / delays.0.max(1));
-            self.pace =
-                (format!("{} · {rate:.0} fps · {} ms delay", self.size, delay.as_millis()), std::time::Instant::now());
-        }
-        ui.label(&self.pace.0);
+        ui.horizontal(|ui| self.files(ui, recent));
+        ui.add(egui::Label::new(file_name(scene.path())).truncate());
         ui.separator();
         if matches!(self.tool, Tool::Points(_)) {
             return self.points_panel(ui);
         }
-        group(ui, "Picture", true, |ui| self.picture(ui, &scene));
-        group(ui, "Blend", true, |ui| self.blend(ui, &scene));
-        group(ui, "Camera", false, |ui| self.camera(ui, &scene));
-        group(ui, "Draw", true, |ui| self.draw(ui));
-        group(ui, "Keys", true, |ui| {
+        group(ui, "1  Records", true, |ui| self.records(ui, &scene));
+        group(ui, "2  Camera", true, |ui| self.placing(ui, &scene));
+        group(ui, "3  Look, measure and draw", true, |ui| {
+            self.tools(ui, &scene);
+            self.looks(ui, &scene);
+        });
+        group(ui, "4  Hand over", true, |ui| self.products(ui));
+        group(ui, "Advanced", false, |ui| self.advanced(ui, &scene));
+        group(ui, "Keys", false, |ui| {
             ui.columns(2, |columns| {
                 for (index, (_, key, name, action)) in KEYS.iter().enumerate() {
                     let ui = &mut columns[index % 2];
-                    if ui.add(egui::Button::new(*name).shortcut_text(*key).frame_when_inactive(false).small()).clicked()
-                    {
+                    if ui.add(Button::new(*name).shortcut_text(*key).frame_when_inactive(false).small()).clicked() {
                         action(self, ui.ctx());
                     }
                 }
@@ -73,43 +54,118 @@ impl Viewer {
         });
     }
 
-    fn picture(&mut self, ui: &mut Ui, scene: &Scene) {
-        let (look, kind) = (&scene.settings.look, scene.settings.cutaway.kind);
-        let kinds = [("Tunnel", kind == Kind::Tunnel), ("Section", kind == Kind::Section), ("Dig", kind == Kind::Dig)];
-        let shadings = [("PR", look.shading == Shading::Pr), ("NPR", look.shading == Shading::Npr)];
-        ui.horizontal_wrapped(|ui| {
-            for (key, choices) in
-                [("cutaway.kind", &kinds[..2 + usize::from(!scene.site.digs.is_empty())]), ("look.shading", &shadings)]
+    fn ask_button(&mut self, ui: &mut Ui, name: &str, hint: &str, purpose: Purpose) {
+        if ui.button(name).on_hover_text(hint).clicked() {
+            self.choice = Some(Choice::Ask(purpose));
+        }
+    }
+
+    fn files(&mut self, ui: &mut Ui, recent: &[PathBuf]) {
+        self.ask_button(ui, "Open…", "Footage, records or a scene (Ctrl+O)", Purpose::Open);
+        if !recent.is_empty() {
+            self.choice = ui.menu_button("Recent", |ui| recent_list(ui, recent)).inner.flatten().or(self.choice.take());
+        }
+        if ui.button(if self.document.is_saved() { "Save" } else { "Save •" }).on_hover_text("Ctrl+S").clicked() {
+            self.save();
+        }
+        for (name, hint, is_back) in [("Undo", "Ctrl+Z", true), ("Redo", "Ctrl+Y", false)] {
+            if ui.add_enabled(self.document.can_travel(is_back), Button::new(name)).on_hover_text(hint).clicked() {
+                self.travel(is_back);
+            }
+        }
+    }
+
+    fn records(&mut self, ui: &mut Ui, scene: &Scene) {
+        ui.horizontal(|ui| {
+            self.ask_button(ui, "Add records…", "From a GIS, a CAD drawing, a survey or a model", Purpose::Records);
+            self.ask_button(
+                ui,
+                "Aerial photo…",
+                "A photo or a drawing that has its place on the map",
+                Purpose::Backdrop,
+            );
+        });
+        for (number, import) in scene.settings.import.iter().enumerate() {
+            if ui.link(file_name(&import.file)).on_hover_text("Its layers, fields and units").clicked() {
+                self.list_records(number);
+            }
+        }
+        if scene.site.places().next().is_none() && scene.site.models.is_empty() {
+            ui.label("Add the records of this street, or draw a pipe.");
+        } else if !self.warnings.is_empty() {
+            let title = RichText::new(format!("Warnings ({})", self.warnings.len())).color(YELLOW);
+            egui::CollapsingHeader::new(title).id_salt("warnings").show_unindented(ui, |ui| {
+                self.warnings.iter().for_each(|warning| drop(ui.label(warning)));
+            });
+        }
+    }
+
+    fn placing(&mut self, ui: &mut Ui, scene: &Scene) {
+        let Some(camera) = &scene.calibration else { return };
+        let (state, color) = match camera.guess {
+            Some(_) if scene.is_camera_unplaced() => {
+                ("It has no place among the records yet, so the pipes are not where they belong.".into(), YELLOW)
+            }
+            Some(_) => ("It is a guess. Check that the grid lies flat and to scale.".into(), YELLOW),
+            None => (camera.account(), ui.visuals().text_color()),
+        };
+        ui.colored_label(color, state).on_hover_text(camera.account());
+        ui.horizontal(|ui| {
+            if ui.button("Place by points (C)").clicked() {
+                self.calibrate();
+            }
+            ui.toggle_value(&mut self.grid, "Grid");
+            let may_confirm = camera.guess.is_some() && !scene.is_camera_unplaced();
+            if may_confirm && ui.button("Confirm").on_hover_text("The grid lies flat, and its scale is right").clicked()
             {
-                for (name, _) in choices
-                    .iter()
-                    .filter(|(name, chosen)| ui.selectable_label(*chosen, *name).clicked())
-                    .collect::<Vec<_>>()
-                {
-                    self.put(key, name.to_lowercase());
-                }
-                ui.add_space(2.0);
+                self.put("camera.guess", false);
             }
         });
-        let present: BTreeSet<Utility> = scene
-            .site
-            .pipes
-            .iter()
-            .map(|pipe| pipe.utility)
-            .chain(scene.site.structures.iter().map(|own| own.utility))
-            .collect();
+        egui::CollapsingHeader::new("Adjust by eye").show_unindented(ui, |ui| self.adjust_camera(ui, scene));
+    }
+
+    fn tools(&mut self, ui: &mut Ui, scene: &Scene) {
         ui.horizontal_wrapped(|ui| {
-            for utility in present {
-                let ([red, green, blue], mut shown) = (look.palette().color(utility).0, !look.hide.contains(&utility));
-                let color = Color32::from_rgb(red, green, blue).lerp_to_gamma(Color32::WHITE, 0.25);
-                if ui.checkbox(&mut shown, RichText::new(utility.title()).color(color)).changed() {
-                    let hidden =
-                        look.hide.iter().copied().filter(|&other| other != utility).chain((!shown).then_some(utility));
-                    self.put("look.hide", hidden.map(Utility::key).collect::<toml_edit::Value>());
+            let tools = [
+                ("Select", Tool::default()),
+                ("Measure (M)", Tool::measure()),
+                ("Dig (D)", Tool::dig()),
+                ("Pipe (P)", Tool::pipe()),
+            ];
+            tools.into_iter().for_each(|(name, tool)| self.tool_button(ui, name, tool));
+        });
+        match &mut self.tool {
+            Tool::Draw(Drawn::Pipe { utility, diameter, cover }, _) => {
+                *utility = utility_box(ui, *utility).unwrap_or(*utility);
+                *diameter = slider(ui, "Diameter", *diameter, 0.02..=2.0, " m").unwrap_or(*diameter);
+                *cover = slider(ui, "Cover", *cover, 0.05..=5.0, " m").unwrap_or(*cover);
+            }
+            Tool::Draw(Drawn::Measure, places) => {
+                measured(scene, places).into_iter().for_each(|line| drop(ui.label(line)))
+            }
+            _ => {}
+        }
+    }
+
+    pub(super) fn tool_button(&mut self, ui: &mut Ui, name: &str, tool: Tool) {
+        if ui.add(Button::new(name).selected(self.tool.is_like(&tool))).clicked() {
+            self.choose(tool);
+        }
+    }
+
+    fn looks(&mut self, ui: &mut Ui, scene: &Scene) {
+        let (look, cutaway, marks) = (&scene.settings.look, &scene.settings.cutaway, &scene.settings.annotate);
+        let kinds =
+            [("Trenches", "tunnel", Kind::Tunnel), ("Section", "section", Kind::Section), ("Digs", "dig", Kind::Dig)];
+        ui.horizontal(|ui| {
+            for (name, word, kind) in kinds.into_iter().filter(|own| own.2 != Kind::Dig || !cutaway.dig.is_empty()) {
+                if ui.selectable_label(cutaway.kind == kind, name).clicked() {
+                    self.put("cutaway.kind", word);
                 }
             }
+            ui.separator();
+            ui.toggle_value(&mut self.plan.is_open, "Plan (A)");
         });
-        let marks = &scene.settings.annotate;
         ui.horizontal(|ui| {
             for (name, on) in
                 [("Labels", marks.labels), ("Legend", marks.legend), ("Marks", marks.marks), ("Bands", marks.bands)]
@@ -118,111 +174,47 @@ impl Viewer {
                     self.put(&format!("annotate.{}", name.to_lowercase()), !on);
                 }
             }
-        });
-        let style =
-            scene.settings.context.style.iter().map(|style| style.name()).reduce(|_, _| "several").unwrap_or("none");
-        egui::ComboBox::from_label("Street style").width(150.0).height(400.0).selected_text(style).show_ui(ui, |ui| {
-            for name in ["none"].into_iter().chain(Style::names()) {
-                if ui.selectable_label(name == style, name).clicked() {
-                    self.put("context.style", name);
-                }
+            let is_imperial = marks.units == crate::geo::Units::Imperial;
+            if ui.selectable_label(is_imperial, "Feet").clicked() {
+                self.put("annotate.units", if is_imperial { "metric" } else { "imperial" });
             }
         });
-        egui::ComboBox::from_label("Layer")
-            .width(150.0)
-            .height(400.0)
-            .selected_text(Layer::ALL[self.showing.layer as usize].1)
-            .show_ui(ui, |ui| {
-                Layer::ALL
-                    .into_iter()
-                    .rev()
-                    .for_each(|(layer, name)| drop(ui.selectable_value(&mut self.showing.layer, layer, name)));
-            });
-    }
-
-    fn blend(&mut self, ui: &mut Ui, scene: &Scene) {
-        let blend = &scene.settings.blend;
-        for (key, name, value, most) in [
-            ("beta", "β street", blend.beta, 120.0),
-            ("gamma", "γ ghosts", blend.gamma, 1.0),
-            ("feather", "Feather", blend.feather(scene.settings.cutaway.kind), 30.0),
-            ("edges", "Edges", blend.edges(), 1.0),
-            ("detail", "Detail", blend.detail, 1.0),
-        ] {
-            if let Some(value) = slider(ui, name, value, 0.0..=most, "") {
-                self.put(&format!("blend.{key}"), number(value));
-            }
-        }
-    }
-
-    fn camera(&mut self, ui: &mut Ui, scene: &Scene) {
-        let (Ok(camera), Some(settings)) = (scene.camera(self.size), &scene.settings.camera) else { return };
-        let (pose, lens) = (camera.pose(), camera.lens());
-        let (height, heading) =
-            (-scene.site.ground.depth(pose.position), (pose.heading + 180.0).rem_euclid(360.0) - 180.0);
-        let changes = [
-            slider(ui, "Height", height, 0.2..=60.0, " m").map(|new| new - height),
-            slider(ui, "Tilt", pose.tilt, -10.0..=90.0, "°").map(|new| new - pose.tilt),
-            slider(ui, "Heading", heading, -180.0..=180.0, "°").map(|new| new - heading),
-            slider(ui, "Roll", pose.roll, -30.0..=30.0, "°").map(|new| new - pose.roll),
-            slider(ui, "Field", lens.fov(), 10.0..=140.0, "°"),
-        ];
-        ui.checkbox(&mut self.grid, "Grid on the ground");
-        if let Some(uncertainty) = scene.calibration.as_ref().and_then(|camera| camera.guess) {
-            ui.horizontal(|ui| {
-                ui.label("This camera is a guess.").on_hover_text(uncertainty.to_string());
-                if ui.button("Confirm").on_hover_text("The grid lies flat, and its scale is right").clicked() {
-                    self.edit(vec![Edit::Put("camera.guess".into(), false.into())]);
-                }
-            });
-        }
-        let Some(moved) = changes.iter().position(Option::is_some) else { return };
-        // A camera file may be in another frame than the site, so each change is made to its own numbers.
-        let (Ok(own), change) = (settings.resolve(&scene.file), changes[moved].unwrap_or(0.0)) else { return };
-        let (key, value) = match moved {
-            0 => ("position", list(&(own.pose.position + glam::DVec3::Z * change).to_array())),
-            1 => ("tilt", number(own.pose.tilt + change)),
-            2 => ("heading", number((own.pose.heading + change) % 360.0)),
-            3 => ("roll", number(own.pose.roll + change)),
-            _ => match scene.file.get("camera.focal").and(own.size()) {
-                None => ("fov", number(change)),
-                Some(size) => (
-                    "focal",
-                    list(
-                        &(lens.focal()
-                            * (size.width as f64 / self.size.width as f64)
-                            * (lens.fov().to_radians() / 2.0).tan()
-                            / (change.to_radians() / 2.0).tan())
-                        .to_array(),
-                    ),
-                ),
-            },
-        };
-        self.grid = true;
-        self.edit(vec![Edit::Put(format!("camera.{key}"), value)]);
-    }
-
-    fn draw(&mut self, ui: &mut Ui) {
+        let pipes = scene.site.pipes.iter().map(|pipe| pipe.utility);
+        let present: BTreeSet<Utility> = pipes.chain(scene.site.structures.iter().map(|own| own.utility)).collect();
         ui.horizontal_wrapped(|ui| {
-            if ui.selectable_label(matches!(self.tool, Tool::Pipe { .. }), "Pipe (P)").clicked() {
-                self.choose(Tool::pipe());
-            }
-            if ui.selectable_label(matches!(self.tool, Tool::Occluder(_)), "Occluder (O)").clicked() {
-                self.choose(Tool::Occluder(Vec::new()));
-            }
-            if ui.selectable_label(matches!(self.tool, Tool::Standing(_)), "What stands (B)").clicked() {
-                self.choose(Tool::Standing(Vec::new()));
-            }
-            if ui.selectable_label(false, "Calibrate (C)").clicked() {
-                self.calibrate();
+            for utility in present {
+                let (color, mut shown) = (color_of(look.palette().color(utility)), !look.hide.contains(&utility));
+                if ui
+                    .checkbox(
+                        &mut shown,
+                        RichText::new(utility.title()).color(color.lerp_to_gamma(Color32::WHITE, 0.25)),
+                    )
+                    .changed()
+                {
+                    let hidden =
+                        look.hide.iter().copied().filter(|&other| other != utility).chain((!shown).then_some(utility));
+                    self.put("look.hide", hidden.map(Utility::key).collect::<toml_edit::Value>());
+                }
             }
         });
-        if let Tool::Pipe { utility, diameter, cover, .. } = &mut self.tool {
-            egui::ComboBox::from_label("Utility").width(150.0).selected_text(utility.title()).show_ui(ui, |ui| {
-                Utility::all().for_each(|own| drop(ui.selectable_value(utility, own, own.title())));
-            });
-            *diameter = slider(ui, "Diameter", *diameter, 0.02..=2.0, " m").unwrap_or(*diameter);
-            *cover = slider(ui, "Cover", *cover, 0.05..=5.0, " m").unwrap_or(*cover);
+    }
+
+    fn products(&mut self, ui: &mut Ui) {
+        if self.progress(ui) {
+            return;
         }
+        ui.horizontal_wrapped(|ui| {
+            if self.timeline.is_some() {
+                self.ask_button(ui, "Video…", "From its start to its end (Ctrl+E)", Purpose::Make(Product::Video));
+            }
+            self.ask_button(ui, "Picture…", "This frame", Purpose::Make(Product::Picture));
+            self.ask_button(
+                ui,
+                "Brief…",
+                "One page for the crew, to send or to print (Ctrl+B)",
+                Purpose::Make(Product::Brief),
+            );
+            self.ask_button(ui, "Records…", "The pipes and digs, for a GIS or CAD", Purpose::Make(Product::Records));
+        });
     }
 }

@@ -6,8 +6,13 @@ use eframe::egui::{self, PaintCallbackInfo, Rect, TextureId};
 use eframe::egui_wgpu::{Callback, CallbackResources, CallbackTrait, RenderState};
 use std::time::Instant;
 
+/// All of a texture.
+pub(super) const WHOLE: Rect = Rect { min: egui::pos2(0.0, 0.0), max: egui::pos2(1.0, 1.0) };
+
 pub(super) struct Picture {
-    queue: wgpu::Queue,
+    state: RenderState,
+    /// The corner and the sides of the part that is drawn, in shares of the texture.
+    part: wgpu::Buffer,
     texture: wgpu::Texture,
     /// For drawing it scaled, and pixel for pixel.
     bindings: [wgpu::BindGroup; 2],
@@ -17,7 +22,6 @@ pub(super) struct Picture {
     pub id: TextureId,
     /// When its frame was captured, until it has been drawn.
     fresh: Option<(Remote, Instant)>,
-    pub filled: bool,
 }
 
 /// One drawing of the picture. eframe drops it once it has been presented, which is when its frame counts as shown.
@@ -40,6 +44,12 @@ impl Drop for Drawing {
         if let Some((remote, taken)) = &self.fresh {
             remote.presented(*taken);
         }
+    }
+}
+
+impl Drop for Picture {
+    fn drop(&mut self) {
+        self.state.renderer.write().free_texture(&self.id);
     }
 }
 
@@ -81,13 +91,23 @@ impl Picture {
             cache: None,
         });
         let view = texture.create_view(&Default::default());
+        let part = device.create_buffer(&wgpu::BufferDescriptor {
+            label: None,
+            size: size_of::<[f32; 4]>() as u64,
+            usage: wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_DST,
+            mapped_at_creation: false,
+        });
         let bindings = [wgpu::FilterMode::Linear, wgpu::FilterMode::Nearest].map(|filter| {
             let sampler = device.create_sampler(&wgpu::SamplerDescriptor {
                 mag_filter: filter,
                 min_filter: filter,
                 ..Default::default()
             });
-            let resources = [wgpu::BindingResource::TextureView(&view), wgpu::BindingResource::Sampler(&sampler)];
+            let resources = [
+                wgpu::BindingResource::TextureView(&view),
+                wgpu::BindingResource::Sampler(&sampler),
+                part.as_entire_binding(),
+            ];
             let entries: Vec<_> =
                 (0..).zip(resources).map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource }).collect();
             device.create_bind_group(&wgpu::BindGroupDescriptor {
@@ -97,7 +117,7 @@ impl Picture {
             })
         });
         let id = state.renderer.write().register_native_texture(device, &view, wgpu::FilterMode::Linear);
-        Self { queue: state.queue.clone(), texture, bindings, pipeline, view, id, fresh: None, filled: false }
+        Self { state: state.clone(), part, texture, bindings, pipeline, view, id, fresh: None }
     }
 
     pub fn fill(&mut self, shown: &Shown, remote: &Remote) {
@@ -106,13 +126,23 @@ impl Picture {
             bytes_per_row: Some(4 * self.texture.width()),
             rows_per_image: None,
         };
-        self.queue.write_texture(self.texture.as_image_copy(), shown.rgba.as_flattened(), layout, self.texture.size());
-        (self.fresh, self.filled) = (Some((remote.clone(), shown.taken)), true);
+        self.state.queue.write_texture(
+            self.texture.as_image_copy(),
+            shown.rgba.as_flattened(),
+            layout,
+            self.texture.size(),
+        );
+        self.fresh = Some((remote.clone(), shown.taken));
     }
 
-    /// What draws it over a rectangle, at so many pixels to a point.
-    pub fn shape(&mut self, rect: Rect, pixels: f32) -> egui::Shape {
-        let exact = (rect.width() * pixels - self.texture.width() as f32).abs() < 0.5;
+    /// What draws a part of it over a rectangle, at so many pixels to a point.
+    pub fn shape(&mut self, rect: Rect, part: Rect, pixels: f32) -> egui::Shape {
+        self.state.queue.write_buffer(
+            &self.part,
+            0,
+            bytemuck::bytes_of(&[part.min.x, part.min.y, part.width(), part.height()]),
+        );
+        let exact = (rect.width() * pixels - part.width() * self.texture.width() as f32).abs() < 0.5;
         let (pipeline, bindings) = (self.pipeline.clone(), self.bindings[usize::from(exact)].clone());
         Callback::new_paint_callback(rect, Drawing { pipeline, bindings, fresh: self.fresh.take() }).into()
     }

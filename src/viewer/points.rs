@@ -1,11 +1,21 @@
-//! Control points that are clicked on the plate. The camera is solved as they move.
+//! Control points that are clicked in the picture, and typed or clicked in the plan. The camera is solved as they move.
 
-use super::canvas::{Fitted, RED, YELLOW, magnifier, note};
+use super::canvas::{Fitted, RED, SKY, YELLOW, magnifier, note};
+use super::map::Chart;
+use super::selection::REACH;
 use crate::camera::{Camera, ControlPoint, Fit, Lens, Optics, Uncertainty, Unsolvable, place, solve};
 use crate::picture::Size;
 use crate::scene::Scene;
-use eframe::egui::{self, Align2, DragValue, Painter, Response, Stroke, TextureId, Ui, vec2};
+use eframe::egui::{self, Align2, DragValue, Painter, Pos2, Response, Stroke, TextureId, Ui, vec2};
 use glam::{DVec2, DVec3};
+
+/// The half of a point that has been clicked.
+#[derive(Clone)]
+enum Half {
+    Pixel(DVec2),
+    /// With the name of the manhole that it is.
+    Place(DVec3, Option<String>),
+}
 
 pub(super) struct Points {
     size: Size,
@@ -16,8 +26,17 @@ pub(super) struct Points {
     pub keep_lens: bool,
     /// The scene's camera over the ground z = 0, if it is a guess, which two or three points place.
     pub guess: Option<(Camera, Uncertainty)>,
+    /// Whether a point is a click in the picture and one in the plan, and whether the ground is taken as z = 0.
+    pub is_paired: bool,
+    pub is_flat: bool,
+    half: Option<Half>,
     dragged: Option<usize>,
     pub solved: Result<Fit, Unsolvable>,
+}
+
+fn ring(painter: &Painter, at: Pos2, color: egui::Color32) {
+    painter.circle_stroke(at, 6.0, Stroke::new(1.5, color));
+    painter.circle_filled(at, 1.2, color);
 }
 
 impl Points {
@@ -28,8 +47,19 @@ impl Points {
         guess: Option<(Camera, Uncertainty)>,
     ) -> Self {
         let solved = Err(Unsolvable::TooFew(0));
-        let mut all =
-            Self { size: lens.size(), points, rectangle, lens, keep_lens: false, guess, dragged: None, solved };
+        let mut all = Self {
+            size: lens.size(),
+            points,
+            rectangle,
+            lens,
+            keep_lens: false,
+            guess,
+            is_paired: false,
+            is_flat: false,
+            half: None,
+            dragged: None,
+            solved,
+        };
         all.solve();
         all
     }
@@ -58,50 +88,123 @@ impl Points {
         };
     }
 
-    pub fn interact(&mut self, response: &Response, painter: &Painter, fitted: Fitted, texture: TextureId) {
-        let under = |at: egui::Pos2| self.points.iter().position(|point| fitted.place(point.pixel).distance(at) < 12.0);
-        let pointer = response.interact_pointer_pos().or(response.hover_pos()).filter(|&at| fitted.rect.contains(at));
-        if response.drag_started() {
-            self.dragged = response.ctx.input(|input| input.pointer.press_origin()).and_then(under);
-        }
-        match (pointer, self.dragged) {
-            (Some(at), Some(index)) if response.drag_delta().length() > 0.0 => {
-                self.points[index].pixel = fitted.pixel(at);
-                self.solve();
+    pub fn is_dragging(&self) -> bool {
+        self.dragged.is_some()
+    }
+
+    /// What to do next, if that is to click.
+    pub fn hint(&self) -> Option<&'static str> {
+        Some(match (&self.half, &self.solved) {
+            (Some(Half::Pixel(_)), _) => "Now click the same spot in the plan",
+            (Some(Half::Place(..)), _) => "Now click the same spot in the picture",
+            (None, Err(Unsolvable::TooFew(_) | Unsolvable::TooFewToPlace(_))) => match (self.rectangle, self.is_paired)
+            {
+                (Some(_), _) => "Click the next corner of the rectangle",
+                (None, true) => "Click a lid or a corner on the ground, here and then in the plan",
+                (None, false) => "Click a known spot on the ground, and type its x, y and z",
+            },
+            _ => return None,
+        })
+    }
+
+    fn add(&mut self, pixel: DVec2, position: DVec3, name: Option<String>) {
+        let number = self.points.iter().filter_map(|point| point.name.parse::<usize>().ok()).max().unwrap_or(0) + 1;
+        self.points.push(ControlPoint { name: name.unwrap_or_else(|| number.to_string()), pixel, position });
+        self.solve();
+    }
+
+    /// A second click in the same view replaces the first.
+    fn pair(&mut self, half: Half) {
+        match (self.half.take(), half) {
+            (Some(Half::Pixel(pixel)), Half::Place(position, name))
+            | (Some(Half::Place(position, name)), Half::Pixel(pixel)) => {
+                self.add(pixel, position, name);
             }
-            (Some(at), _) if response.clicked() && under(at).is_none() => {
-                // A new point starts where the camera so far would put it.
-                let ground = self.fit().and_then(|fit| {
-                    crate::site::Ground::Plane(fit.ground())
-                        .hit(fit.camera.pose().position, fit.camera.ray(fitted.pixel(at))?)
-                });
-                let ground = ground.or_else(|| {
-                    let (camera, _) = self.guess.as_ref()?;
-                    crate::site::Ground::default().hit(camera.pose().position, camera.ray(fitted.pixel(at))?)
-                });
-                let number =
-                    self.points.iter().filter_map(|point| point.name.parse::<usize>().ok()).max().unwrap_or(0) + 1;
-                self.points.push(ControlPoint {
-                    name: number.to_string(),
-                    pixel: fitted.pixel(at),
-                    position: (ground.unwrap_or_default() * 100.0).round() / 100.0,
-                });
-                self.solve();
-            }
-            _ => {}
+            (_, half) => self.half = Some(half),
         }
-        self.dragged = self.dragged.filter(|_| response.dragged());
+    }
+
+    /// Where the camera so far would put a pixel.
+    fn likely_place(&self, pixel: DVec2) -> Option<DVec3> {
+        let solved = self.fit().map(|fit| (&fit.camera, fit.ground()));
+        let (camera, ground) = solved.or(self.guess.as_ref().map(|(camera, _)| (camera, Default::default())))?;
+        Some(
+            (crate::site::Ground::Plane(ground).hit(camera.pose().position, camera.ray(pixel)?)? * 100.0).round()
+                / 100.0,
+        )
+    }
+
+    /// Draws the points where `place` puts them, and follows a drag. Gives the point that is dragged and where to, or
+    /// with no point, where a click has been.
+    fn follow(
+        &mut self,
+        response: &Response,
+        painter: &Painter,
+        place: impl Fn(&ControlPoint) -> Pos2,
+    ) -> Option<(Option<usize>, Pos2)> {
         for (index, point) in self.points.iter().enumerate() {
-            let (at, residual) = (fitted.place(point.pixel), self.fit().map(|fit| &fit.residuals[index]));
+            let residual = self.fit().map(|fit| &fit.residuals[index]);
             let color = if residual.is_some_and(|residual| residual.blunder) { RED } else { YELLOW };
-            painter.circle_stroke(at, 6.0, Stroke::new(1.5, color));
-            painter.circle_filled(at, 1.2, color);
+            ring(painter, place(point), color);
             let text =
                 residual.map_or(point.name.clone(), |residual| format!("{}: {:.1} px", point.name, residual.pixels));
-            note(painter, at + vec2(18.0, -10.0), Align2::LEFT_BOTTOM, text, color);
+            note(painter, place(point) + vec2(18.0, -10.0), Align2::LEFT_BOTTOM, text, color);
         }
-        if let Some(at) = pointer {
+        let under = |at: Pos2| self.points.iter().position(|point| place(point).distance(at) < REACH);
+        if response.drag_started() {
+            self.dragged = response.ctx.input(|input| input.pointer.press_origin()).and_then(under);
+        } else if response.drag_stopped() {
+            self.dragged = None;
+        }
+        let at = response.interact_pointer_pos().filter(|&at| painter.clip_rect().contains(at))?;
+        let is_moved = self.dragged.is_some() && response.drag_delta().length() > 0.0;
+        (is_moved || response.clicked() && under(at).is_none()).then_some((self.dragged, at))
+    }
+
+    pub fn in_picture(&mut self, response: &Response, painter: &Painter, fitted: Fitted, texture: Option<TextureId>) {
+        match self
+            .follow(response, painter, |point| fitted.place(point.pixel))
+            .map(|(index, at)| (index, fitted.pixel(at)))
+        {
+            Some((Some(index), pixel)) => {
+                self.points[index].pixel = pixel;
+                self.solve();
+            }
+            Some((None, pixel)) if self.is_paired => self.pair(Half::Pixel(pixel)),
+            Some((None, pixel)) => self.add(pixel, self.likely_place(pixel).unwrap_or_default(), None),
+            None => {}
+        }
+        if let Some(Half::Pixel(pixel)) = self.half {
+            ring(painter, fitted.place(pixel), SKY);
+        }
+        if let Some((texture, at)) = texture.zip(response.hover_pos().filter(|&at| painter.clip_rect().contains(at))) {
             magnifier(painter, texture, fitted, at);
+        }
+    }
+
+    /// A click near a manhole is on it.
+    pub fn in_plan(&mut self, response: &Response, painter: &Painter, chart: Chart, scene: &Scene) {
+        let clicked = self.follow(response, painter, |point| chart.place(point.position.truncate()));
+        if let Some((index, at)) = clicked.filter(|_| self.is_paired) {
+            let apart = |own: &&crate::site::Structure| chart.place(own.lid.truncate()).distance(at);
+            let lid = scene
+                .site
+                .structures
+                .iter()
+                .filter(|own| apart(own) < REACH)
+                .min_by(|a, b| apart(a).total_cmp(&apart(b)));
+            let place = lid.map_or(chart.ground(at), |own| own.lid.truncate());
+            let position = if self.is_flat { place.extend(0.0) } else { scene.site.ground.below(place, 0.0) };
+            match index {
+                Some(index) => {
+                    self.points[index].position = position;
+                    self.solve();
+                }
+                None => self.pair(Half::Place(position, lid.map(|own| own.name.clone()))),
+            }
+        }
+        if let Some(Half::Place(position, _)) = self.half {
+            ring(painter, chart.place(position.truncate()), SKY);
         }
     }
 
@@ -125,7 +228,11 @@ impl Points {
                         if let Some(chosen) =
                             lids.into_iter().take(20).filter(|own| ui.button(&own.name).clicked()).last()
                         {
-                            (point.position, point.name, changed) = (chosen.lid, chosen.name.clone(), true);
+                            (point.position, point.name, changed) = (
+                                chosen.lid.with_z(if self.is_flat { 0.0 } else { chosen.lid.z }),
+                                chosen.name.clone(),
+                                true,
+                            );
                         }
                     });
                 }

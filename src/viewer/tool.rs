@@ -5,9 +5,10 @@ use crate::cutaway::Kind;
 use crate::scene::Scene;
 use crate::site::{Pipe, Utility};
 use glam::DVec2;
+use std::mem::discriminant;
 
 /// What is being dragged.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(super) enum Grip {
     Wipe,
     /// A section's number, its ends and the pixel when it was gripped, and how far each end follows.
@@ -18,17 +19,26 @@ pub(super) enum Grip {
         from: DVec2,
         follows: [f64; 2],
     },
+    /// Corners of what is selected, with their keys and their numbers when they were gripped at `from`.
+    Corners {
+        corners: Vec<(String, Vec<f64>)>,
+        from: DVec2,
+    },
+}
+
+/// What is drawn on the ground.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Drawn {
+    Pipe { utility: Utility, diameter: f64, cover: f64 },
+    Dig,
+    Measure,
 }
 
 pub(super) enum Tool {
     Move(Option<Grip>),
+    /// With the places clicked so far.
+    Draw(Drawn, Vec<DVec2>),
     /// With the pixels clicked so far.
-    Pipe {
-        pixels: Vec<DVec2>,
-        utility: Utility,
-        diameter: f64,
-        cover: f64,
-    },
     Occluder(Vec<DVec2>),
     /// Correcting what stands on the ground, with the stroke so far.
     Standing(Vec<DVec2>),
@@ -43,19 +53,48 @@ impl Default for Tool {
 
 impl Tool {
     pub fn pipe() -> Self {
-        Self::Pipe { pixels: Vec::new(), utility: Utility::Water, diameter: Pipe::DIAMETER, cover: Pipe::COVER }
+        Self::Draw(Drawn::Pipe { utility: Utility::Water, diameter: Pipe::DIAMETER, cover: Pipe::COVER }, Vec::new())
+    }
+
+    pub fn dig() -> Self {
+        Self::Draw(Drawn::Dig, Vec::new())
+    }
+
+    pub fn measure() -> Self {
+        Self::Draw(Drawn::Measure, Vec::new())
+    }
+
+    pub fn is_like(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Draw(own, _), Self::Draw(other, _)) => discriminant(own) == discriminant(other),
+            _ => discriminant(self) == discriminant(other),
+        }
+    }
+
+    /// Whether a drag with the main button is the tool's own, and so does not pan.
+    pub fn is_dragging(&self) -> bool {
+        match self {
+            Self::Move(grip) => grip.is_some(),
+            Self::Standing(_) => true,
+            Self::Points(points) => points.is_dragging(),
+            Self::Draw(..) | Self::Occluder(_) => false,
+        }
     }
 
     pub fn hint(&self, scene: &Scene) -> Option<&'static str> {
         match self {
             Self::Move(grip) => (grip.is_none() && scene.settings.cutaway.kind == Kind::Section)
                 .then_some("Drag the section, or one of its ends"),
-            Self::Pipe { .. } => Some("Click along the street above the pipe. Enter finishes, Esc cancels"),
+            Self::Draw(Drawn::Pipe { .. }, _) => {
+                Some("Click along the street above the pipe. Enter finishes, Esc cancels")
+            }
+            Self::Draw(Drawn::Dig, _) => Some("Click the corners of the dig. Enter finishes, Esc cancels"),
+            Self::Draw(Drawn::Measure, _) => Some("Click from place to place. Enter starts again, Esc ends"),
             Self::Occluder(_) => Some("Click round what stands in front. Enter finishes, Esc cancels"),
             Self::Standing(_) => {
                 Some("Click or stroke a thing that stands. With the right button: it is ground. Esc ends")
             }
-            Self::Points(_) => None,
+            Self::Points(points) => points.hint(),
         }
     }
 }

@@ -114,6 +114,7 @@ impl Lab {
     pub fn program(&self, name: &str, arguments: &str) -> Command {
         let mut command = Command::new(name);
         command.current_dir(self.0.path()).env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
+        command.env("XDG_DATA_HOME", self.path("data"));
         command.args(arguments.split_whitespace().map(|word| word.replace("$ROOT", ROOT)));
         command
     }

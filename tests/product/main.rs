@@ -1,8 +1,10 @@
 //! Tests of the product as users meet it. Each makes its own files.
 
+mod brief;
 mod calibrate;
 mod cuts;
 mod depths;
+mod export;
 mod failures;
 mod files;
 mod geometry;

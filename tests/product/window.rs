@@ -15,8 +15,8 @@ struct Desk {
 }
 
 /// An X server, and the name of its display.
-fn screen(lab: &Lab) -> (Running, String) {
-    let mut command = lab.program("Xvfb", "-displayfd 1 -nolisten tcp -screen 0 1000x560x24");
+fn screen(lab: &Lab, size: &str) -> (Running, String) {
+    let mut command = lab.program("Xvfb", &format!("-displayfd 1 -nolisten tcp -screen 0 {size}x24"));
     let mut server = Running::start(command.stdout(Stdio::piped()));
     let number = std::io::BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap();
     (server, format!(":{number}"))
@@ -31,7 +31,7 @@ impl Desk {
         let lab = Lab::new();
         lab.write("scene.toml", scene);
         street.save(lab.path("road.png")).unwrap();
-        let (server, display) = screen(&lab);
+        let (server, display) = screen(&lab, "1000x560");
         let live = Running::start(
             lab.command("live scene.toml --source road.png --report report.json").env("DISPLAY", &display),
         );
@@ -144,10 +144,58 @@ fn four_corners_of_a_parking_bay_calibrate_the_camera() {
 }
 
 #[test]
+fn a_job_goes_from_an_empty_window_to_a_video_and_a_brief() {
+    let lab = Lab::new();
+    std::fs::remove_file(lab.path("scene.toml")).unwrap();
+    lab.ffmpeg("-i $ROOT/media/street.mp4 -t 3 -vf scale=720:406,pad=720:540:0:67 clip.mp4");
+    let (server, display) = screen(&lab, "1360x760");
+    let live = Some(Running::start(lab.command("open").env("DISPLAY", &display)));
+    let mut desk = Desk { lab, display, live, _server: server };
+    desk.shows("the empty window", |picture| picture.pixels().filter(|pixel| pixel[0] > 200).count() > 100);
+    desk.act("search --name Groundglass windowfocus --sync key ctrl+o sleep 1 key slash sleep 0.5 key ctrl+a");
+    desk.act(&format!("type {}", desk.lab.path("clip.mp4").display()));
+    desk.act("sleep 0.5 key Return");
+    desk.shows("the street", |picture| {
+        picture.pixels().filter(|pixel| pixel[1] > pixel[0].saturating_add(25)).count() > 20_000
+    });
+    desk.act("key p sleep 0.4 mousemove 300 440 sleep 0.4 click 1 sleep 0.6 mousemove 700 420 sleep 0.4 click 1 sleep 0.4 key Return");
+    desk.shows("the pipe", |picture| {
+        (380..700).filter(|&x| (420..540).any(|y| is_blue(picture[(x, y)].0))).count() > 200
+    });
+    for (key, file) in [("ctrl+e", "clip-pipes.mp4"), ("ctrl+b", "clip-brief.html")] {
+        desk.act(&format!("sleep 0.5 key {key} sleep 1.5 key Return"));
+        until(file, || desk.lab.path(file).exists());
+    }
+    desk.act("key ctrl+s sleep 0.5 key q");
+    desk.live.take().unwrap().end().is(0, &[]);
+    let frames = desk.lab.frames("clip-pipes.mp4");
+    assert!(frames.len() == 75 && frames[74].pixels().filter(|pixel| is_blue(pixel.0)).count() > 500);
+    assert!(desk.lab.text("clip-brief.html").contains("1. Pipe 1") && desk.lab.check("clip.toml")["pipes"] == 1);
+    assert!(desk.lab.text("data/groundglass/recent.txt").ends_with("clip.toml"));
+}
+
+#[test]
+fn the_window_opens_on_wayland() {
+    let lab = Lab::new();
+    lab.road(320, 240);
+    let mut weston =
+        lab.program("weston", "--backend=x11-backend.so --use-pixman --socket=desk --no-config --shell=kiosk-shell.so");
+    let (_server, display) = screen(&lab, "1100x700");
+    let _compositor = Running::start(weston.env("DISPLAY", display).env("XDG_RUNTIME_DIR", lab.path("")));
+    until("the compositor", || lab.path("desk").exists());
+    let mut live = lab.command("live scene.toml --source road.png --duration 3 --report report.json");
+    let live = Running::start(live.env("WAYLAND_DISPLAY", lab.path("desk")));
+    until("the report", || lab.path("report.json").exists());
+    live.end().is(0, &[]);
+    let report = lab.json("report.json");
+    assert!(report["stages"]["show"].is_object() && report["frames"].as_u64() > Some(0), "{report}");
+}
+
+#[test]
 fn a_very_wide_picture_is_shown() {
     let lab = Lab::new();
     lab.road(8400, 64);
-    let (_server, display) = screen(&lab);
+    let (_server, display) = screen(&lab, "1000x560");
     let mut live = lab.command("live scene.toml --source road.png --duration 3 --report report.json");
     Outcome::of(live.env("DISPLAY", display)).is(0, &[]);
     assert!(lab.json("report.json")["stages"]["show"].is_object());

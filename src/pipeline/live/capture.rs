@@ -2,8 +2,7 @@
 
 use super::run::{Newest, Run, Status, TICK};
 use crate::picture::Frame;
-use crate::pipeline::stages::Passing;
-use crate::video::{Feed, Info};
+use crate::video::{Cue, Fed, Feed, Info};
 use crate::{Error, Result};
 use crossbeam_channel::{Receiver, RecvTimeoutError};
 use std::sync::Arc;
@@ -17,13 +16,13 @@ const SILENCE: Duration = Duration::from_millis(1500);
 const RETRY: Duration = Duration::from_millis(400);
 
 /// The frames of a source, or why there are none.
-pub(super) struct Frames(Receiver<Result<Passing>>);
+pub(super) struct Frames(Receiver<Result<Fed>>);
 
 /// Opens the source, and gives its format, its first frame and the rest. Gives nothing if stopped meanwhile.
-pub(super) fn start(run: &Arc<Run>) -> Result<Option<(Info, Frame, Frames)>> {
+pub(super) fn start(run: &Arc<Run>, cues: Receiver<Cue>) -> Result<Option<(Info, Frame, Frames)>> {
     let (frames, (opened, outcome), own) = (Newest::new(), crossbeam_channel::bounded(1), run.clone());
     let rest = Frames(frames.receiver.clone());
-    let capture = move || match Feed::open(own.source.clone(), own.stop.clone()) {
+    let capture = move || match Feed::open(own.source.clone(), own.stop.clone(), cues) {
         Err(error) => opened.send(Err(error)).unwrap_or(()),
         Ok((feed, info, first)) => {
             opened.send(Ok((info, first))).ok();
@@ -46,11 +45,11 @@ pub(super) fn start(run: &Arc<Run>) -> Result<Option<(Info, Frame, Frames)>> {
     Ok(None)
 }
 
-fn capture(run: &Run, mut feed: Feed, frames: &Newest<Result<Passing>>) {
+fn capture(run: &Run, mut feed: Feed, frames: &Newest<Result<Fed>>) {
     while !run.is_over() {
         match feed.next() {
-            Ok((frame, arrived)) => {
-                if frames.put(Ok(Passing { frame, arrived, with: () })) {
+            Ok(fed) => {
+                if frames.put(Ok(fed)) {
                     run.meter.dropped();
                 }
             }
@@ -64,16 +63,16 @@ fn capture(run: &Run, mut feed: Feed, frames: &Newest<Result<Passing>>) {
 
 impl Frames {
     /// The newest frame, unless the run is over. A loss and a return of the source are each told once.
-    pub fn next(&mut self, run: &Run, warn: impl Fn(String)) -> Option<Passing> {
+    pub fn next(&mut self, run: &Run, warn: impl Fn(String)) -> Option<Fed> {
         let (asked, mut told) = (Instant::now(), false);
         while !run.is_over() {
             let trouble = match self.0.recv_timeout(TICK) {
-                Ok(Ok(passing)) => {
+                Ok(Ok(fed)) => {
                     if told {
                         run.tell(Status::Trouble(None));
                         warn(format!("{} is back", run.source));
                     }
-                    return Some(passing);
+                    return Some(fed);
                 }
                 Ok(Err(error)) => format!("Reconnecting. {error}"),
                 Err(RecvTimeoutError::Timeout) if told || asked.elapsed() < SILENCE => continue,

@@ -8,6 +8,7 @@ use crate::motion::Matte;
 use crate::picture::{Frame, photo};
 use crate::pipeline::stages::Passing;
 use crate::scene::Scene;
+use crate::video::Playhead;
 use crossbeam_channel::{Receiver, Sender, select_biased};
 use image::DynamicImage;
 use std::path::PathBuf;
@@ -68,7 +69,11 @@ impl<'a> Presenter<'a> {
     }
 
     /// Until the frames end. Commands are obeyed while the source is lost too.
-    pub fn run(&mut self, frames: &Receiver<Passing<Watched>>, mut commands: Receiver<Command>) -> Result<()> {
+    pub fn run(
+        &mut self,
+        frames: &Receiver<Passing<(Watched, Option<Playhead>)>>,
+        mut commands: Receiver<Command>,
+    ) -> Result<()> {
         loop {
             select_biased! {
                 recv(commands) -> command => match command {
@@ -100,12 +105,14 @@ impl<'a> Presenter<'a> {
         }
     }
 
-    fn present(&mut self, Passing { mut frame, arrived, with: mut watched }: Passing<Watched>) -> Result<()> {
+    fn present(&mut self, passing: Passing<(Watched, Option<Playhead>)>) -> Result<()> {
+        let Passing { mut frame, arrived, with: (mut watched, playhead) } = passing;
         let (run, showing) = (self.run, self.showing);
         if let Some((held, its_own)) = self.held.take().filter(|_| showing.paused) {
             (frame.planes, watched) = (held.planes.clone(), its_own);
         }
         let before = (showing.paused || showing.wipe.is_some() || showing.layer == Layer::Frame).then(|| frame.clone());
+        self.blender.is_lettered = !showing.letters_itself || self.is_recording || self.snapshot.is_some();
         if !self.blender.blend(&mut frame, &watched)? {
             return Ok(());
         }
@@ -130,6 +137,8 @@ impl<'a> Presenter<'a> {
                     plate: watched.matte.plate.clone(),
                     sighting: watched.sighting,
                     taken: arrived,
+                    playhead,
+                    is_lettered: self.blender.is_lettered,
                 }) {
                     run.meter.dropped();
                 }

@@ -3,9 +3,9 @@
 use crate::engine::{Layer, Meter, Sighting};
 use crate::picture::{Frame, Size};
 use crate::scene::Scene;
-use crate::video::Source;
+use crate::video::{Cue, Playhead, Source};
 use crossbeam_channel::{Receiver, Sender};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
@@ -29,6 +29,8 @@ pub(crate) struct Showing {
     /// The share of the picture, from the left, that is shown as it came.
     pub wipe: Option<f32>,
     pub paused: bool,
+    /// Whether the window sets the labels at its own size.
+    pub letters_itself: bool,
 }
 
 /// What the window is told.
@@ -47,6 +49,9 @@ pub(crate) struct Shown {
     pub plate: Arc<Frame>,
     pub sighting: Sighting,
     pub taken: Instant,
+    pub playhead: Option<Playhead>,
+    /// Whether it has the labels on it, as it must for a recording.
+    pub is_lettered: bool,
 }
 
 /// A channel of one place, in which a new item replaces one that was not taken.
@@ -71,7 +76,10 @@ impl<T> Newest<T> {
 
 pub(super) struct Run {
     pub source: Source,
+    /// Set by the run itself, and from outside.
     pub stop: Arc<AtomicBool>,
+    pub quit: Arc<AtomicBool>,
+    pub cues: Sender<Cue>,
     pub meter: Arc<Meter>,
     /// Seconds from the first finished frame to the end.
     pub duration: Option<f64>,
@@ -86,7 +94,7 @@ impl Run {
     pub fn is_over(&self) -> bool {
         let times = self.started.get().zip(self.duration);
         times.is_some_and(|(started, seconds)| started.elapsed().as_secs_f64() >= seconds)
-            || self.stop.load(Ordering::Relaxed)
+            || [&self.stop, &self.quit].iter().any(|flag| flag.load(Ordering::Relaxed))
     }
 
     /// With no window, nobody listens.
@@ -108,6 +116,8 @@ impl Drop for Ending<'_> {
 #[derive(Clone)]
 pub(crate) struct Remote {
     pub size: Size,
+    /// Seconds, if the source is a file with more than one frame.
+    pub length: Option<f64>,
     pub(super) run: Arc<Run>,
     pub(super) commands: Sender<Command>,
     pub(super) statuses: Receiver<Status>,
@@ -122,6 +132,21 @@ impl Remote {
     /// A run that is over takes no more commands.
     pub fn send(&self, command: Command) {
         self.commands.send(command).ok();
+    }
+
+    /// Only a file heeds it.
+    pub fn cue(&self, cue: Cue) {
+        if self.file().is_some() {
+            self.run.cues.send(cue).ok();
+        }
+    }
+
+    pub fn file(&self) -> Option<&Path> {
+        if let Source::File(path, _) = &self.run.source { Some(path) } else { None }
+    }
+
+    pub fn end(&self) {
+        self.run.stop.store(true, Ordering::Relaxed);
     }
 
     pub fn status(&self) -> Option<Status> {

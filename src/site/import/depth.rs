@@ -86,7 +86,7 @@ pub(super) fn resolve(run: &Run, bed: Bed, usual: f64) -> Depths {
     for pair in stations.windows(2) {
         along.push(along[along.len() - 1] + pair[0].at.distance(pair[1].at));
     }
-    let mut doubt = run.had_zero.then_some(Doubt::Absurd);
+    let mut doubt = run.had_zero.then_some(Doubt::Absurd).or(run.assumed_depth.then_some(Doubt::Missing));
     let mut suspect = |new: Doubt| doubt = doubt.max(Some(new));
 
     let mut by_depth: Vec<Option<f64>> = stations.iter().map(|station| station.cover).collect();

@@ -38,6 +38,10 @@ impl Field {
         self.name.is_some()
     }
 
+    pub fn name(&self) -> Option<&str> {
+        self.name.as_deref()
+    }
+
     pub fn text<'a>(&self, fields: &'a Fields) -> Option<&'a str> {
         let name = self.name.as_ref()?;
         Some(fields.iter().find(|field| field.0 == *name)?.1.trim()).filter(|text| !text.is_empty())
@@ -109,7 +113,8 @@ impl<'a> Names<'a> {
     fn find(&self, named: Option<&String>, usual: &str) -> Field {
         let name = named
             .and_then(|named| self.exact(named))
-            .or_else(|| usual.split(' ').find_map(|stem| self.by_stem.get(stem).copied()));
+            .or_else(|| usual.split(' ').find_map(|stem| self.by_stem.get(stem).copied()))
+            .filter(|_| named.is_none_or(|named| !named.is_empty()));
         Field { unit: name.and_then(|name| Heading::new(name).unit), name: name.cloned() }
     }
 
@@ -179,6 +184,30 @@ impl Mapping {
             floor: find(&settings.floor_field, &format!("floor sump sumpelev {INVERT}")),
             depth: find(&settings.depth_field, "depth nodedepth depthtoinvert"),
         }
+    }
+
+    /// The fields that a scene can name, each with its key and what it holds.
+    pub fn nameable(&self) -> [(&'static str, &'static str, &Field); 18] {
+        [
+            ("name_field", "Name", &self.name),
+            ("utility_field", "Service", &self.utility),
+            ("diameter_field", "Diameter", &self.diameter),
+            ("cover_field", "Cover", &self.cover),
+            ("start_level_field", "Level at the start", &self.end_levels[0]),
+            ("end_level_field", "Level at the end", &self.end_levels[1]),
+            ("start_ground_field", "Ground at the start", &self.end_grounds[0]),
+            ("end_ground_field", "Ground at the end", &self.end_grounds[1]),
+            ("material_field", "Material", &self.material),
+            ("owner_field", "Owner", &self.owner),
+            ("quality_field", "Quality level", &self.quality),
+            ("tolerance_field", "Tolerance", &self.tolerance),
+            ("shape_field", "Shape", &self.shape),
+            ("width_field", "Width", &self.width),
+            ("height_field", "Height", &self.height),
+            ("lid_field", "A manhole's lid level", &self.lid),
+            ("floor_field", "A manhole's floor level", &self.floor),
+            ("depth_field", "A manhole's depth", &self.depth),
+        ]
     }
 
     /// The unit of sizes that carry none. If nothing names it, it is judged by their size, and the warning says so.

@@ -48,7 +48,7 @@ impl Format {
         Some(match extension(name).as_str() {
             "csv" | "txt" | "tsv" | "pts" | "asc" | "xyz" => Self::Points,
             "xml" | "landxml" | "gml" => Self::Xml,
-            "geojson" | "json" | "esrijson" => Self::Json,
+            "geojson" | "json" | "esrijson" | "glb" => Self::Json,
             "shp" => Self::Shapefile,
             "gpkg" => Self::GeoPackage,
             "gdb" => Self::Geodatabase,
@@ -109,6 +109,13 @@ fn unknown(path: &Path) -> Error {
     }
 }
 
+/// Whether a name is that of records, or of a format that users may take for them.
+pub(crate) fn holds_records(path: &Path) -> bool {
+    let own = extension(path);
+    let is_unreadable = UNREADABLE.iter().any(|(extensions, ..)| extensions.split(' ').any(|other| other == own));
+    Format::of(path).is_some() || ARCHIVES.contains(&own.as_str()) || is_unreadable
+}
+
 /// What a path holds, and the names of an archive's members that are left out.
 pub(super) fn load(path: &Path) -> Result<(Vec<Input>, Vec<String>)> {
     if ARCHIVES.contains(&extension(path).as_str()) {
@@ -160,7 +167,7 @@ fn geodatabase(folder: &Path) -> Result<BTreeMap<String, Vec<u8>>> {
 
 /// Notes, metadata and photos come with these extensions too, so they count only if there is nothing else.
 fn may_be_anything(name: &Path) -> bool {
-    ["txt", "xml", "json", "tif", "tiff", "csv"].contains(&extension(name).as_str())
+    ["txt", "xml", "json", "tif", "tiff", "csv", "glb"].contains(&extension(name).as_str())
 }
 
 fn unpack(path: &Path) -> Result<(Vec<Input>, Vec<String>)> {

@@ -4,7 +4,7 @@ use super::Survey;
 use super::depth::{self, Bed, Doubt};
 use super::reading::{Node, Run};
 use super::tally::Tally;
-use crate::site::{Palette, Pipe, Source, Structure};
+use crate::site::{Dig, Palette, Pipe, Source, Structure};
 use glam::{DVec2, DVec3};
 use std::sync::Arc;
 
@@ -17,6 +17,7 @@ const UNUSUALLY_DEEP: f64 = 6.0;
 pub(crate) struct Laid {
     pub pipes: Vec<Pipe>,
     pub structures: Vec<Structure>,
+    pub digs: Vec<Dig>,
     pub warnings: Vec<String>,
 }
 
@@ -40,7 +41,12 @@ impl Survey<'_> {
             self.warnings.push("no pipe, structure or ground was taken from it".into());
         }
         let named = |warning: String| format!("{}: {warning}", laying.file);
-        Laid { pipes, structures, warnings: self.warnings.into_iter().chain(laying.tally.lines()).map(named).collect() }
+        Laid {
+            pipes,
+            structures,
+            digs: self.digs,
+            warnings: self.warnings.into_iter().chain(laying.tally.lines()).map(named).collect(),
+        }
     }
 }
 
@@ -83,7 +89,7 @@ impl Laying<'_> {
             pipes.push(Pipe {
                 name: run.name.clone(),
                 utility: run.utility,
-                color: self.palette.color(run.utility),
+                color: run.color.unwrap_or(self.palette.color(run.utility)),
                 profile: run.profile,
                 path: if depths.follows_ground { ground.draped(&path) } else { path },
                 material: run.material.clone(),
@@ -97,7 +103,7 @@ impl Laying<'_> {
                     place: run.place.clone(),
                     assumptions: assumptions.clone(),
                 }),
-                continues: !pipes.is_empty(),
+                continues: run.continues || !pipes.is_empty(),
             });
         }
         match pipes.first() {
@@ -122,6 +128,9 @@ impl Laying<'_> {
             tally.count(what, &run.place);
         }
         let what = match depths.doubt {
+            Some(Doubt::Missing) if run.assumed_depth => {
+                return tally.count("pipes had an assumed depth when they were exported, and still have", &run.place);
+            }
             Some(Doubt::Missing) => {
                 let cover = self.usual_cover;
                 let what = format!(
@@ -163,8 +172,8 @@ impl Laying<'_> {
             floor: if node.joint { surface.z } else { floor.unwrap_or(surface.z - Structure::DEPTH) },
             size: size.unwrap_or(DVec2::splat(Structure::DIAMETER)),
             round: node.round,
-            heading: 0.0,
-            assumed: floor.is_none(),
+            heading: node.heading,
+            assumed: floor.is_none() || node.assumed_depth,
         }
     }
 }

@@ -6,11 +6,13 @@
 //! 3. `survey` brings them into the site's frame, with the sizes and levels that `reading` finds.
 //! 4. `lay` puts them under the site's ground, at the depths that `depth` can vouch for.
 
+mod contents;
 mod depth;
 mod fields;
 mod format;
 mod input;
 mod lay;
+mod own;
 mod placing;
 mod reading;
 mod records;
@@ -18,8 +20,11 @@ mod settings;
 mod survey;
 mod tally;
 
+pub(crate) use contents::Contents;
 pub(crate) use depth::Bed;
 pub(crate) use format::Import;
+pub(crate) use input::holds_records;
+pub(crate) use own::{APPLICATION, KIND};
 pub(crate) use records::Records;
 pub(crate) use settings::ImportSettings;
 pub(crate) use survey::Survey;

@@ -2,9 +2,11 @@
 
 use super::ImportSettings;
 use super::fields::{Field, Mapping};
+use super::own::Own;
 use super::records::{Feature, Fields, Spot};
 use super::tally::Tally;
 use crate::geo::{Entry, Length, Unit};
+use crate::picture::Color;
 use crate::site::pipe::Level;
 use crate::site::{Accuracy, Pipe, Profile, Shape, Utility};
 use crate::text::range::FARTHEST;
@@ -53,6 +55,10 @@ pub(super) struct Run {
     /// What was guessed of its file.
     pub guesses: Vec<&'static str>,
     pub shift: f64,
+    /// What only an export says: that its depth was assumed, its colour, and that it goes on from the record before.
+    pub assumed_depth: bool,
+    pub color: Option<Color>,
+    pub continues: bool,
 }
 
 /// A structure's record.
@@ -68,6 +74,8 @@ pub(super) struct Node {
     pub round: bool,
     /// Whether it only joins or ends pipes, and has no chamber.
     pub joint: bool,
+    pub heading: f64,
+    pub assumed_depth: bool,
 }
 
 /// How to read the features of one file or layer.
@@ -143,6 +151,8 @@ impl Reading<'_> {
             size: sides.or(self.size(&map.diameter, fields).map(DVec2::splat)),
             round: sides.is_none(),
             joint: map.shape.text(fields) == Some("joint"),
+            heading: Own::of(fields).and_then(|own| own.number("heading")).unwrap_or(0.0),
+            assumed_depth: Own::of(fields).is_some_and(|own| own.assumes("depth")),
         }
     }
 
@@ -287,6 +297,9 @@ impl Reading<'_> {
                 .or(Accuracy::given(settings.quality, settings.tolerance)),
             guesses: self.guesses.clone(),
             shift: self.entry.shift().map_or(0.0, |shift| shift.accuracy),
+            assumed_depth: false,
+            color: None,
+            continues: false,
         }
     }
 }

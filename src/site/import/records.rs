@@ -80,6 +80,8 @@ pub(crate) struct Records {
     pub(super) features: Vec<Feature>,
     /// The fields that the file declares, even if no feature fills them.
     pub(super) declared: Vec<Arc<str>>,
+    /// The layers of a drawing that were not read.
+    pub(super) left_out: std::collections::BTreeSet<String>,
     /// The ground, as triangles, as spot heights and as a grid.
     pub(super) surface: Vec<[Spot; 3]>,
     pub(super) spots: Vec<Spot>,

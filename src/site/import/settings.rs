@@ -51,6 +51,18 @@ fn table_or_list<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<BT
     deserializer.deserialize_any(Codes)
 }
 
+impl Role {
+    /// How a scene names it.
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Pipe(utility) => utility.key(),
+            Self::Manhole => "manhole",
+            Self::Ground => "ground",
+            Self::Usual => "auto",
+        }
+    }
+}
+
 impl TryFrom<String> for Role {
     type Error = String;
 
@@ -58,7 +70,8 @@ impl TryFrom<String> for Role {
         match word.to_lowercase().as_str() {
             "manhole" => Ok(Self::Manhole),
             "ground" => Ok(Self::Ground),
-            _ => Utility::try_from(word).map(Self::Pipe).map_err(|why| why + ", `manhole`, `ground`"),
+            "auto" => Ok(Self::Usual),
+            _ => Utility::try_from(word).map(Self::Pipe).map_err(|why| why + ", `manhole`, `ground`, `auto`"),
         }
     }
 }
@@ -90,7 +103,7 @@ pub(crate) struct ImportSettings {
     pub(super) quality: Option<Accuracy>,
     pub(super) tolerance: Option<Length>,
 
-    // Without these, fields are found by their usual names.
+    // Without these, fields are found by their usual names. An empty name is no field.
     pub(super) name_field: Option<String>,
     pub(super) utility_field: Option<String>,
     pub(super) diameter_field: Option<String>,
@@ -178,6 +191,6 @@ impl ImportSettings {
             ("floor_field", &self.floor_field),
             ("depth_field", &self.depth_field),
         ];
-        all.into_iter().filter_map(|(key, name)| Some((key, name.as_ref()?)))
+        all.into_iter().filter_map(|(key, name)| Some((key, name.as_ref().filter(|name| !name.is_empty())?)))
     }
 }

@@ -1,16 +1,17 @@
 //! One import's records in the site's frame, with their fields understood, but not yet under a ground.
 
 use super::fields::{self, Field, Mapping};
+use super::own::{KIND, Own};
 use super::placing::Placing;
 use super::reading::{Node, Reading, Run};
 use super::records::{Feature, Geometry, Spot, Terrain};
 use super::settings::Role;
 use super::tally::Tally;
 use super::{Import, ImportSettings, Records};
-use crate::geo::{Crs, LocalFrame, Unit, bounds};
-use crate::site::{Grid, Utility};
+use crate::geo::{Crs, Length, LocalFrame, Unit, bounds};
+use crate::site::{Dig, DigSettings, Grid, Utility};
 use crate::text::Fault;
-use glam::{DAffine2, DVec2, DVec3};
+use glam::{DVec2, DVec3};
 
 /// A chamber's outline with more corners than this is taken as round.
 const MOST_CORNERS: usize = 9;
@@ -19,6 +20,7 @@ pub(crate) struct Survey<'a> {
     pub(super) settings: &'a ImportSettings,
     pub(super) runs: Vec<Run>,
     pub(super) nodes: Vec<Node>,
+    pub(super) digs: Vec<Dig>,
     /// The ground: a grid, triangles, spot heights that were surveyed as such, and the levels of lids.
     pub grid: Option<Grid>,
     pub surface: Vec<[DVec3; 3]>,
@@ -41,6 +43,7 @@ impl<'a> Survey<'a> {
             settings,
             runs: Vec::new(),
             nodes: Vec::new(),
+            digs: Vec::new(),
             grid: None,
             surface: Vec::new(),
             spots: Vec::new(),
@@ -162,8 +165,13 @@ impl<'a> Survey<'a> {
     /// Gives nothing if the feature cannot be placed.
     fn add(&mut self, feature: &Feature, reading: &Reading) -> Option<()> {
         let (settings, stated) = (self.settings, reading.fields.utility.text(&feature.fields));
+        let own = Own::of(&feature.fields);
+        let is_usual = settings.codes.is_empty()
+            || feature.code.as_ref().and_then(|code| settings.listed(code)) == Some(Role::Usual);
         let role = match stated {
-            Some(stated) if settings.codes.is_empty() => Utility::mentioned(stated).map(Role::Pipe),
+            _ if is_usual && own.is_some_and(|own| own.text(KIND) == Some("ground")) => Some(Role::Ground),
+            Some(stated) if is_usual && own.is_some() => Utility::try_from(stated.to_owned()).ok().map(Role::Pipe),
+            Some(stated) if is_usual && settings.listed(stated).is_none() => Utility::mentioned(stated).map(Role::Pipe),
             Some(stated) => settings.role(Some(stated)),
             None => None,
         };
@@ -177,6 +185,13 @@ impl<'a> Survey<'a> {
         let name = reading.fields.name.text(&feature.fields);
         let name = name.map_or_else(|| format!("{} ({})", utility.title(), feature.place), String::from);
         let local = |spots: &[Spot]| spots.iter().map(|spot| reading.local(spot)).collect::<Option<Vec<DVec3>>>();
+        if let Some(own) = own.filter(|own| own.text(KIND) == Some("dig")) {
+            let polygon =
+                feature.spots().map(|spot| Some(reading.local(spot)?.truncate().into())).collect::<Option<_>>()?;
+            let (depth, clearance) = (Length(own.number("depth_m")?), own.number("clearance_m").map(Length));
+            self.digs.push(DigSettings { name: Some(name), polygon, depth, clearance }.resolve(0).ok()?);
+            return Some(());
+        }
         match (&feature.geometry, role) {
             (_, Role::Ground) => {
                 let before = self.spots.len();
@@ -196,7 +211,8 @@ impl<'a> Survey<'a> {
             }
             (Geometry::Line(pieces), _) => {
                 let pieces: Vec<Vec<DVec3>> = pieces.iter().map(|piece| local(piece)).collect::<Option<_>>()?;
-                let run = reading.run(feature, &pieces, name, utility, &mut self.tally);
+                let mut run = reading.run(feature, &pieces, name, utility, &mut self.tally);
+                own.inspect(|own| own.complete(&mut run));
                 self.lids.extend(run.stations.iter().filter_map(|station| Some(station.at.extend(station.ground?))));
                 self.runs.push(run);
             }
@@ -217,13 +233,6 @@ impl<'a> Survey<'a> {
 
 /// A grid in the site's frame. The way there is taken as straight, as it is round the cell nearest the origin.
 fn grid(terrain: &Terrain, reading: &Reading) -> Option<Grid> {
-    let local = |cell: DVec2| reading.entry.local(terrain.to_map.transform_point2(cell));
-    let straight = |cell: DVec2| {
-        let at = local(cell)?;
-        let to_local = DAffine2::from_cols(local(cell + DVec2::X)? - at, local(cell + DVec2::Y)? - at, at);
-        Some((to_local * DAffine2::from_translation(-cell)).inverse()).filter(DAffine2::is_finite)
-    };
-    let last = terrain.heights.last_cell();
-    let to_cell = straight(straight(last / 2.0)?.translation.clamp(DVec2::ZERO, last))?;
+    let to_cell = reading.entry.grid_near(terrain.to_map, terrain.heights.last_cell(), DVec2::ZERO)?;
     Some(Grid { heights: terrain.heights.clone(), to_cell, scale: reading.height_scale, datum: 0.0 })
 }

@@ -6,7 +6,7 @@ use super::layers::Layers;
 use crate::gis::{Driver, Shapes};
 use crate::site::import::input::Input;
 use crate::site::import::records::{Fields, Spot};
-use crate::site::import::{ImportSettings, Records};
+use crate::site::import::{ImportSettings, KIND, Records};
 use crate::{Error, Result, text};
 use serde::Deserialize;
 use serde_json::Value;
@@ -60,6 +60,16 @@ pub(super) fn read(input: Input, settings: &ImportSettings, layers: &mut Layers)
         parts.push(Records { warnings: vec![warning.into()], ..Records::default() });
     }
     Ok(parts)
+}
+
+/// The features that an exported glTF model carries along.
+pub(super) fn of_model(input: Input) -> Result<Input> {
+    let model = crate::guard::guarded(|| gltf::Glb::from_slice(&input.bytes).ok()).ok().flatten();
+    let json = model.and_then(|model| serde_json::from_slice::<Value>(&model.json).ok()).unwrap_or_default();
+    match json["extras"].get(KIND) {
+        Some(features) => Ok(Input { bytes: features.to_string().into(), ..input }),
+        None => Err(input.refuse("is a model that holds no records; name it in a [[model]]")),
+    }
 }
 
 /// The system that the file names, or else the standard's, if the numbers can be degrees.

@@ -3,7 +3,7 @@
 use crate::gis::{Driver, Layer, Sandbox, read_layers};
 use crate::site::import::input::Input;
 use crate::site::import::records::Fields;
-use crate::site::import::{ImportSettings, Records};
+use crate::site::import::{ImportSettings, KIND, Records};
 use crate::{Result, text};
 use std::sync::Arc;
 
@@ -16,7 +16,7 @@ pub(super) struct Layers<'a> {
     /// Whether the import has several files, so that a place must say which.
     several_files: bool,
     taken: Vec<String>,
-    left: Vec<String>,
+    pub left: Vec<String>,
 }
 
 /// Gives GDAL a file and its neighbours, but for the `.prj`, and returns its name there.
@@ -122,6 +122,8 @@ impl<'a> Layers<'a> {
         for layer in &mut layers {
             layer.name = own_name(&layer.name);
             match &layer.rows {
+                // The layers of an export belong together.
+                Some(_) if layer.fields.iter().any(|field| &**field == KIND) => {}
                 Some(rows) => self.taken.push(format!("{} ({})", layer.name, rows.len())),
                 None => self.left.push(layer.name.clone()),
             }

@@ -23,6 +23,8 @@ use std::path::Path;
 pub(crate) struct Import {
     pub parts: Vec<Records>,
     pub(super) warnings: Vec<String>,
+    /// The layers that were not read.
+    pub(super) left_out: Vec<String>,
 }
 
 impl Import {
@@ -48,7 +50,7 @@ impl Import {
                 left_out.join(", ")
             ));
         }
-        Ok(Self { parts, warnings })
+        Ok(Self { parts, warnings, left_out: layers.left })
     }
 }
 
@@ -58,6 +60,7 @@ fn read(input: Input, settings: &ImportSettings, layers: &mut Layers) -> Result<
         Format::Points => one(csv::read(&input, settings)),
         Format::Xml if is_gml(&input) => layers.gml(input),
         Format::Xml => one(landxml::read(&input, settings)),
+        Format::Json if input.extension() == "glb" => geojson::read(geojson::of_model(input)?, settings, layers),
         Format::Json => geojson::read(input, settings, layers),
         Format::Shapefile => shapefile::read(input, layers),
         Format::GeoPackage => layers.geopackage(input),

@@ -11,9 +11,9 @@ use crate::Result;
 use crate::gis::{Driver, Sandbox, Shapes, read_layers};
 use crate::site::Utility;
 use crate::site::import::input::Input;
-use crate::site::import::records::{Feature, Geometry, Spot};
+use crate::site::import::records::{Feature, Fields, Geometry, Spot};
 use crate::site::import::settings::Role;
-use crate::site::import::{ImportSettings, Records};
+use crate::site::import::{APPLICATION, ImportSettings, Records};
 use groups::Record;
 use std::collections::{HashMap, HashSet};
 use std::io::Write;
@@ -46,6 +46,24 @@ impl Entity<'_> {
         ["POINT", "INSERT", "CIRCLE"].contains(&self.kind())
     }
 
+    /// Its extended data, if it is from an export: `name=value`, in strings that go on after a `+`.
+    fn own_fields(&self) -> Fields {
+        let groups =
+            self.records[0].0.iter().skip_while(|group| group.code != 1001 || *group.value != *APPLICATION.as_bytes());
+        let mut texts: Vec<Vec<u8>> = Vec::new();
+        for group in groups.skip(1).take_while(|group| group.code == 1000) {
+            match (group.value.strip_prefix(b"+"), texts.last_mut()) {
+                (Some(rest), Some(last)) => last.extend(rest),
+                _ => texts.push(group.value.to_vec()),
+            }
+        }
+        let field = |text: &Vec<u8>| {
+            let text = percent_encoding::percent_decode(text).decode_utf8_lossy();
+            text.split_once('=').map(|(name, value)| (name.into(), value.into()))
+        };
+        texts.iter().filter_map(field).collect()
+    }
+
     /// What the scene takes it as, or why not.
     fn role(&self, settings: &ImportSettings) -> Result<Role, &'static str> {
         if self.records[0].number(67) == Some(1.0) {
@@ -56,6 +74,9 @@ impl Entity<'_> {
                         export the pipe networks as LandXML");
         }
         let role = settings.role(Some(&self.layer)).ok_or("their layer is not in `codes`")?;
+        if (self.is_line() || self.is_point()) && !self.own_fields().is_empty() {
+            return Ok(Role::Usual);
+        }
         let is_curve = ["SPLINE", "ELLIPSE"].contains(&self.kind());
         match role {
             Role::Ground if self.is_line() || self.is_point() || self.kind() == "3DFACE" => Ok(role),
@@ -158,6 +179,7 @@ pub(super) fn read(input: &Input, settings: &ImportSettings) -> Result<Records> 
             let shapes = shapes.remove(&index).filter(|shapes| !shapes.is_empty()).ok_or("they have no shape")?;
             let is_raised = shapes.lines.iter().flatten().any(|spot| spot.z.abs() > 0.0);
             let is_piped = spatial.is_empty()
+                || role == Role::Usual
                 || is_chosen(&entity.layer, settings)
                 || entity.is_polyline(THREE_D)
                 || (spatial.contains(&*entity.layer) && is_raised);
@@ -168,11 +190,16 @@ pub(super) fn read(input: &Input, settings: &ImportSettings) -> Result<Records> 
             Ok(())
         });
         if let Err(why) = taken {
+            records.left_out.extend(entity.is_line().then(|| entity.layer.to_string()));
             records.tally.count(&format!("entities were skipped: {why}"), &place);
         }
     }
     if let Some(&geodata) = all.iter().find(|record| record.kind() == b"GEODATA").filter(|_| settings.crs.is_none()) {
         header::georeference(geodata, &mut records);
+    }
+    let named = records.features.iter().flat_map(|feature| &feature.fields).find(|field| &*field.0 == "crs");
+    if let Some((_, system)) = named.cloned().filter(|_| settings.crs.is_none()) {
+        records.name_system(&system, &input.path)?;
     }
     Ok(records)
 }
@@ -180,6 +207,10 @@ pub(super) fn read(input: &Input, settings: &ImportSettings) -> Result<Records> 
 fn add(records: &mut Records, entity: &Entity, role: Role, mut shapes: Shapes, place: String) {
     let mut fields = vec![("name".into(), entity.layer.to_string())];
     match role {
+        Role::Usual => {
+            shapes.lines.append(&mut shapes.areas);
+            records.add(shapes, place, Some(entity.layer.clone()), entity.own_fields());
+        }
         Role::Ground => {
             for ring in shapes.areas {
                 // A ring ends where it starts.
