@@ -22,7 +22,7 @@ impl Scene {
                 "the guessed camera has no place among the records yet; place it by two known points or more".into(),
             );
         }
-        if site.places().next().is_none() && site.models.is_empty() {
+        if site.is_empty() {
             warnings.push("the scene has no pipes; add a [[pipe]] or an [[import]]".into());
         }
         let above = |pipe: &&Pipe| pipe.path.iter().all(|&point| site.ground.depth(point) < 0.0);

@@ -50,6 +50,11 @@ impl Site {
         points.min_by(|a, b| a.2.total_cmp(&b.2))
     }
 
+    /// Whether it has nothing to show.
+    pub(crate) fn is_empty(&self) -> bool {
+        self.pipes.is_empty() && self.structures.is_empty() && self.models.is_empty()
+    }
+
     /// Every corner of a pipe, and every structure, in plan.
     pub(crate) fn places(&self) -> impl Iterator<Item = glam::DVec2> + Clone + '_ {
         let corners = self.pipes.iter().flat_map(|pipe| &pipe.path).map(|point| point.truncate());

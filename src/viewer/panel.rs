@@ -90,7 +90,7 @@ impl Viewer {
                 self.list_records(number);
             }
         }
-        if scene.site.places().next().is_none() && scene.site.models.is_empty() {
+        if scene.site.is_empty() {
             ui.label("Add the records of this street, or draw a pipe.");
         } else if !self.warnings.is_empty() {
             let title = RichText::new(format!("Warnings ({})", self.warnings.len())).color(YELLOW);

@@ -58,13 +58,18 @@ impl Listing {
 
     fn layers(&self, ui: &mut Ui) -> Option<Edit> {
         let (layers, mut change) = (&self.contents.layers, None);
+        let has_field = self.contents.meanings.iter().any(|own| own.key == "utility_field" && !own.taken.is_empty());
         for (name, layer) in layers {
             let roles =
                 ["auto"].into_iter().chain(Utility::all().map(Utility::key)).chain(["manhole", "ground", LEFT_OUT]);
             let title =
                 if layer.features > 0 { format!("{name:.32} ({})", layer.features) } else { format!("{name:.32}") };
-            change =
-                choice(ui, &title, layer.role.unwrap_or(LEFT_OUT), words(roles)).map(|role| (name, role)).or(change);
+            let own = match layer.by_name {
+                Some(_) if has_field => "auto: by its field".into(),
+                Some(word) => format!("auto: {word}"),
+                None => layer.role.unwrap_or(LEFT_OUT).to_owned(),
+            };
+            change = choice(ui, &title, &own, words(roles)).map(|role| (name, role)).or(change);
         }
         let (changed, role) = change?;
         let roles = layers

@@ -13,7 +13,7 @@ use glam::{DVec2, DVec3};
 
 /// Points within which the pointer is on a thing.
 pub(super) const REACH: f32 = 10.0;
-/// Pixels between the places along a pipe that are tried.
+/// Pixels, of the footage or of the window if those are smaller, between the places along a pipe that are tried.
 const SPACING: f64 = 2.0;
 
 /// Each by its index in the site, or for the last two in the scene's list.
@@ -64,8 +64,9 @@ fn pipe_at(scene: &Scene, map: Map, at: Pos2) -> Option<Thing> {
             let (eye, range) = (camera.pose().position, scene.settings.cutaway.range(camera, map.ground));
             let near =
                 scene.site.pipes.iter().enumerate().filter(|(_, pipe)| is_shown(pipe) && pipe.distance(eye) < range);
+            let spacing = SPACING / f64::from(fitted.zoom).max(1.0);
             let gaps = near.flat_map(|(index, pipe)| {
-                crate::cutaway::sampled(camera, &pipe.path, SPACING).into_iter().flatten().map(move |(point, pixel)| {
+                crate::cutaway::sampled(camera, &pipe.path, spacing).into_iter().flatten().map(move |(point, pixel)| {
                     let pixels =
                         pixel.distance(fitted.pixel_now(at)) - pipe.diameter() / 2.0 / camera.pixel_span(point);
                     (index, point, pixels * f64::from(fitted.zoom))

@@ -93,11 +93,11 @@ impl Viewer {
         self.pointer = own.or(self.pointer);
         self.use_tool(response, painter, map, self.pointer);
         if let Some(place) = own {
-            let corner = painter.clip_rect().left_bottom() + vec2(14.0, -10.0);
+            let corner = painter.clip_rect().right_bottom() - vec2(14.0, 38.0);
             note(
                 painter,
                 corner,
-                Align2::LEFT_BOTTOM,
+                Align2::RIGHT_BOTTOM,
                 format!("x {:.2} m   y {:.2} m", place.x, place.y),
                 Color32::WHITE,
             );

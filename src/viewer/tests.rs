@@ -131,7 +131,9 @@ impl Desk {
 fn a_pipe_tells_its_cover_where_it_is_clicked_and_the_measure_finds_it() {
     let mut desk = Desk::new(&format!("{CAMERA}{MAIN}"), 1);
     desk.click(dvec3(1.0, 11.0, -1.75));
-    assert!(desk.says("Waterworks") && desk.says("400 mm") && desk.says("scene.toml, line") && desk.says("1.55 m"));
+    for words in ["Waterworks", "400 mm", "scene.toml, line", "1.55 m"] {
+        assert!(desk.says(words), "{words}");
+    }
     desk.key(Modifiers::NONE, Key::M);
     [dvec3(-3.0, 12.0, 0.0), dvec3(0.0, 8.0, 0.0)].into_iter().for_each(|point| desk.click(point));
     assert!(desk.says("5.00 m on the ground") && desk.says("to the side of Main, cover 1.30 m"));

@@ -142,6 +142,8 @@ impl Viewer {
     pub fn tend(&mut self) {
         while let Some(status) = self.remote.status() {
             match status {
+                // An empty site is not a mistake here, and the panel says how to fill it.
+                Status::Notice(notice) if self.warnings.contains(&notice) && self.document.scene().site.is_empty() => {}
                 Status::Notice(notice) => self.say(notice),
                 Status::Trouble(trouble) => self.trouble = trouble,
                 Status::Recording(is_recording) => self.is_recording = is_recording,

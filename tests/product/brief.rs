@@ -73,3 +73,26 @@ fn a_brief_holds_the_job_and_reads_on_a_phone_and_on_a4() {
     lab.refuses("brief scene.toml road.png -o out.pdf", &[".html"]);
     lab.refuses("brief scene.toml -o out.html", &["names no footage"]);
 }
+
+#[test]
+fn an_aerial_photo_lies_under_the_plan_where_its_world_file_says() {
+    use base64::Engine;
+    let lab = Lab::new();
+    lab.road(320, 240);
+    lab.scene(&format!("[site]\nbackdrop = 'air.png'\n{MAIN}"));
+    // Red lies east of x = 0, and green north of y = 5.5. The plan's middle is half way from the camera to the pipe.
+    let shade = |is_on: bool| if is_on { 220 } else { 20 };
+    let aerial = image::RgbImage::from_fn(400, 400, |x, y| [shade(x >= 200), shade(y < 145), 20].into());
+    aerial.save(lab.path("air.png")).unwrap();
+    lab.write("air.pgw", "0.1\n0\n0\n-0.1\n-19.95\n19.95\n");
+    lab.ok("brief scene.toml road.png -o out.html");
+    let page = lab.text("out.html");
+    let data = page.split("<image href=\"data:image/jpeg;base64,").nth(1).unwrap().split('"').next().unwrap();
+    let shown = image::load_from_memory(&base64::engine::general_purpose::STANDARD.decode(data).unwrap()).unwrap().into_rgb8();
+    for (is_east, is_north) in [(false, false), (false, true), (true, false), (true, true)] {
+        let pixel = shown[(shown.width() / 2 - 10 + 20 * u32::from(is_east), shown.height() / 2 + 10 - 20 * u32::from(is_north))];
+        assert!(crate::lab::apart(pixel.0, [shade(is_east), shade(is_north), 20]) < 30, "{pixel:?}");
+    }
+    std::fs::remove_file(lab.path("air.pgw")).unwrap();
+    lab.refuses("brief scene.toml road.png -o out.html", &["air.png"]);
+}

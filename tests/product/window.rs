@@ -158,9 +158,10 @@ fn a_job_goes_from_an_empty_window_to_a_video_and_a_brief() {
     desk.shows("the street", |picture| {
         picture.pixels().filter(|pixel| pixel[1] > pixel[0].saturating_add(25)).count() > 20_000
     });
-    desk.act("key p sleep 0.4 mousemove 300 440 sleep 0.4 click 1 sleep 0.6 mousemove 700 420 sleep 0.4 click 1 sleep 0.4 key Return");
+    desk.act("key p sleep 0.4 mousemove 330 300 sleep 0.4 click 1 sleep 0.6 mousemove 700 290 sleep 0.4 click 1 sleep 0.4 key Return");
     desk.shows("the pipe", |picture| {
-        (380..700).filter(|&x| (420..540).any(|y| is_blue(picture[(x, y)].0))).count() > 200
+        let is_thick = |x: &u32| (300..540).filter(|&y| is_blue(picture[(*x, y)].0)).count() > 15;
+        (380..700).filter(is_thick).count() > 200
     });
     for (key, file) in [("ctrl+e", "clip-pipes.mp4"), ("ctrl+b", "clip-brief.html")] {
         desk.act(&format!("sleep 0.5 key {key} sleep 1.5 key Return"));

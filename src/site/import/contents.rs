@@ -6,10 +6,13 @@ use super::{Import, ImportSettings};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A layer or a code.
+#[derive(Default)]
 pub(crate) struct LayerUse {
     pub features: usize,
     /// What `codes` says that it is, in the scene's words. Nothing if it is left out.
     pub role: Option<&'static str>,
+    /// What its name makes of it, where `codes` leaves that open.
+    pub by_name: Option<&'static str>,
 }
 
 /// Something that a field can hold.
@@ -34,12 +37,16 @@ impl Import {
         let role = |name: &str| if settings.codes.is_empty() { Some(Role::Usual) } else { settings.listed(name) };
         let (mut layers, mut fields) = (BTreeMap::<String, LayerUse>::new(), BTreeMap::new());
         let left_out = self.parts.iter().flat_map(|records| &records.left_out).chain(&self.left_out);
-        layers.extend(left_out.map(|name| (name.clone(), LayerUse { features: 0, role: None })));
+        layers.extend(left_out.map(|name| (name.clone(), LayerUse::default())));
         for feature in self.parts.iter().flat_map(|records| &records.features) {
             if let Some(code) = &feature.code {
-                let fresh = || LayerUse { features: 0, role: None };
-                let layer = layers.entry(code.to_string()).or_insert_with(fresh);
-                (layer.features, layer.role) = (layer.features + 1, role(code).map(Role::word));
+                let layer = layers.entry(code.to_string()).or_default();
+                if layer.features == 0 {
+                    layer.role = role(code).map(Role::word);
+                    layer.by_name =
+                        settings.role(Some(code)).filter(|_| role(code) == Some(Role::Usual)).map(Role::word);
+                }
+                layer.features += 1;
             }
             for (name, value) in feature.fields.iter().filter(|(_, value)| !value.trim().is_empty()) {
                 if !fields.contains_key(&**name) {
