@@ -34,3 +34,10 @@ fn refine(pixel: Pixel) -> @location(0) vec4f {
     }
     return vec4f(unit(sum), own.z, length(sum) / total);
 }
+
+// The field as a flow texture.
+@fragment
+fn finish(pixel: Pixel) -> @location(0) vec4f {
+    let own = texel(field, pixel.at.xy);
+    return vec4f(-doubled(own.xy), 0.0, own.w);
+}

@@ -41,7 +41,7 @@ fn across(pixel: Pixel) -> Moments {
     return sums;
 }
 
-// Gives the tangent, its curvature, and how well the basis fits.
+// Gives the direction, its curvature, and how well the basis fits.
 @fragment
 fn solve(pixel: Pixel) -> @location(0) vec4f {
     var tensor = vec3f(0.0);
@@ -77,5 +77,5 @@ fn solve(pixel: Pixel) -> @location(0) vec4f {
     let here = u.xy - l * centroid;
     let normal = unit(here);
     let curvature = clamp(UNBIAS * l / params.sigma / max(length(here), 1e-4), -1.0, 1.0);
-    return vec4f(-normal.y, normal.x, curvature, saturate(2.0 * dot(u, a * u) - 1.0));
+    return vec4f(doubled(normal), curvature, saturate(2.0 * dot(u, a * u) - 1.0));
 }

@@ -19,6 +19,7 @@ struct ReduceParams {
 @group(0) @binding(1) var u_plane: texture_2d<f32>;
 @group(0) @binding(2) var v_plane: texture_2d<f32>;
 @group(0) @binding(0) var values: texture_2d<f32>;
+@group(0) @binding(1) var others: texture_2d<f32>;
 
 // Each bilinear tap averages up to four pixels of the block that a smaller pixel covers.
 fn tap(pixel: Pixel, index: i32, side: i32, factor: f32) -> vec2f {
@@ -47,4 +48,9 @@ fn reduce(pixel: Pixel) -> @location(0) vec4f {
         sum += bilinear(values, tap(pixel, index, side, reduce_params.factor));
     }
     return sum / f32(side * side);
+}
+
+@fragment
+fn lesser(pixel: Pixel) -> @location(0) vec4f {
+    return min(texel(values, pixel.at.xy), texel(others, pixel.at.xy));
 }

@@ -22,18 +22,34 @@ struct BilateralParams {
 @group(0) @binding(1) var guide: texture_2d<f32>;
 
 // Each bilinear tap stands for two pixels.
-@fragment
-fn gaussian(pixel: Pixel) -> @location(0) vec4f {
-    var sum = texel(values, pixel.at.xy);
+fn blurred(at: vec2f, sigma: f32) -> vec4f {
+    var sum = texel(values, at);
     var total = 1.0;
-    for (var away = 1.0; away <= 2.5 * gaussian_params.sigma; away += 2.0) {
-        let far = gauss(away + 1.0, gaussian_params.sigma);
-        let weight = gauss(away, gaussian_params.sigma) + far;
+    for (var away = 1.0; away <= 2.5 * sigma; away += 2.0) {
+        let far = gauss(away + 1.0, sigma);
+        let weight = gauss(away, sigma) + far;
         let step = gaussian_params.direction * (away + far / weight);
-        sum += weight * (bilinear(values, pixel.at.xy + step) + bilinear(values, pixel.at.xy - step));
+        sum += weight * (bilinear(values, at + step) + bilinear(values, at - step));
         total += 2.0 * weight;
     }
     return sum / total;
+}
+
+@fragment
+fn gaussian(pixel: Pixel) -> @location(0) vec4f {
+    return blurred(pixel.at.xy, gaussian_params.sigma);
+}
+
+@fragment
+fn eased(pixel: Pixel) -> @location(0) vec4f {
+    return blurred(pixel.at.xy, gaussian_params.sigma * strength(pixel.at.xy));
+}
+
+// Each pixel's fourth value is its own blur, up to `sigma`.
+@fragment
+fn reblur(pixel: Pixel) -> @location(0) vec4f {
+    let own = texel(values, pixel.at.xy).a;
+    return vec4f(blurred(pixel.at.xy, min(own, gaussian_params.sigma)).rgb, own);
 }
 
 // A wide kernel is sampled sparsely, with eight taps a side at most.

@@ -45,10 +45,10 @@ fn relax(pixel: Pixel) -> @location(0) vec4f {
     return vec4f(mix(bilinear(coarser, pixel.at.xy / relax_params.factor).xyz, own.xyz / max(own.w, 1e-4), known), 1.0);
 }
 
-// Gives the minor eigenvector, no curvature, and the anisotropy.
+// Gives the direction, no curvature, and the anisotropy.
 @fragment
 fn eigen(pixel: Pixel) -> @location(0) vec4f {
     let tensor = texel(smoothed, pixel.at.xy).xyz;
-    let normal = major(tensor);
-    return vec4f(-normal.y, normal.x, 0.0, anisotropy(tensor));
+    let directed = vec2f(0.5 * (tensor.x - tensor.z), tensor.y);
+    return vec4f(directed, 0.0, saturate(2.0 * length(directed) / max(tensor.x + tensor.z, 1e-9)));
 }

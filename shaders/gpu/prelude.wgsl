@@ -38,6 +38,11 @@ fn gauss(x: f32, sigma: f32) -> f32 {
     return exp(-0.5 * x * x / (sigma * sigma));
 }
 
+// The unit vector along `v`, or straight down if it has no length.
+fn unit(v: vec2f) -> vec2f {
+    return select(vec2f(0.0, 1.0), v * inverseSqrt(max(dot(v, v), 1e-20)), dot(v, v) > 1e-18);
+}
+
 fn luma(rgb: vec3f) -> f32 {
     return dot(rgb, vec3f(0.299, 0.587, 0.114));
 }

@@ -13,6 +13,9 @@ struct ShockParams {
     sigma: f32,
     // How far a colour is fetched from, in pixels.
     radius: f32,
+    // How much farther that is in a tight bend, in pixels, and the radius of a bend that gets three quarters of it.
+    widening: f32,
+    tight_bend: f32,
 }
 @group(0) @binding(8) var<storage, read> shock_params: ShockParams;
 
@@ -41,7 +44,9 @@ fn shock(pixel: Pixel) -> @location(0) vec4f {
         bend += (pair - 2.0 * own.a) * (t * t - 1.0) * gauss(t, 1.0) / (2.5066 * shock_params.sigma);
     }
     let toward = -sign(bend) * step(0.004, abs(bend));
-    let reach = round(shock_params.radius * strength(pixel.at.xy));
+    // Chen 2012, Equation 6.1.
+    let tightness = tanh(min(shock_params.tight_bend * abs(texel(flow, pixel.at.xy).z), 9.0));
+    let reach = round((shock_params.radius + shock_params.widening * tightness) * strength(pixel.at.xy));
     var best = own;
     for (var away = -reach; away <= reach; away += 1.0) {
         let other = texel(picture, pixel.at.xy + normal * away);

@@ -8,6 +8,12 @@ struct LargerParams {
 }
 @group(0) @binding(8) var<storage, read> larger_params: LargerParams;
 
+struct OrientedParams {
+    // Half the span of the derivatives, in pixels.
+    arm: f32,
+}
+@group(0) @binding(8) var<storage, read> oriented_params: OrientedParams;
+
 struct LevelParams {
     // The importance at which the next style is pure.
     below: f32,
@@ -23,6 +29,9 @@ struct LevelParams {
 @group(0) @binding(1) var coarse_center: texture_2d<f32>;
 @group(0) @binding(2) var fine_surround: texture_2d<f32>;
 @group(0) @binding(3) var coarse_surround: texture_2d<f32>;
+// The result of `saliency`.
+@group(0) @binding(4) var in_color: texture_2d<f32>;
+@group(0) @binding(0) var picture: texture_2d<f32>;
 // The importance that does not depend on the picture.
 @group(0) @binding(0) var fixed: texture_2d<f32>;
 @group(0) @binding(1) var measured: texture_2d<f32>;
@@ -42,6 +51,28 @@ fn saliency(pixel: Pixel) -> @location(0) vec4f {
 
 fn contrast(apart: vec4f) -> f32 {
     return length(vec3f(apart.a, 1.5 * (apart.r - apart.g), apart.b - 0.5 * (apart.r + apart.g)));
+}
+
+fn slope(at: vec2f, direction: vec2f) -> f32 {
+    let arm = direction * oriented_params.arm;
+    return abs(bilinear(picture, at + arm).a - bilinear(picture, at - arm).a);
+}
+
+// How much the luma changes at 0, 45, 90 and 135 degrees, beyond what it does at all angles.
+@fragment
+fn oriented(pixel: Pixel) -> @location(0) vec4f {
+    let at = pixel.at.xy;
+    let slant = vec2f(sqrt(0.5));
+    let slopes = vec4f(slope(at, vec2f(1.0, 0.0)), slope(at, slant), slope(at, vec2f(0.0, 1.0)), slope(at, slant * vec2f(-1.0, 1.0)));
+    return slopes - dot(slopes, vec4f(0.25));
+}
+
+// Adds centre against surround in those orientations.
+@fragment
+fn orientation(pixel: Pixel) -> @location(0) vec4f {
+    let fine = texel(fine_center, pixel.at.xy) - texel(fine_surround, pixel.at.xy);
+    let coarse = texel(coarse_center, pixel.at.xy) - texel(coarse_surround, pixel.at.xy);
+    return texel(in_color, pixel.at.xy) + length(fine) + length(coarse);
 }
 
 // The larger of two maps of any size, both stretched over the canvas.

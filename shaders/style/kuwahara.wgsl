@@ -16,8 +16,9 @@ const PAIRS = 22;
 fn kuwahara(pixel: Pixel) -> @location(0) vec4f {
     let here = texel(flow, pixel.at.xy);
     let radius = params.radius * strength(pixel.at.xy);
-    let along = here.xy * radius * (1.0 + here.w);
-    let across = vec2f(here.y, -here.x) * radius / (1.0 + here.w);
+    let normal = major(here.xy);
+    let along = vec2f(-normal.y, normal.x) * radius * (1.0 + here.w);
+    let across = normal * radius / (1.0 + here.w);
     let own = texel(picture, pixel.at.xy).rgb;
     // Columns are sectors. Rows are the sums of colour and of its squared length, about the pixel's own.
     var ahead = mat4x4f();

@@ -19,6 +19,8 @@ struct PaintParams {
 @group(0) @binding(8) var<storage, read> paint_params: PaintParams;
 
 @group(0) @binding(0) var picture: texture_2d<f32>;
+// The result of `pigment`, perhaps carried along with a video.
+@group(0) @binding(1) var pigments: texture_2d<f32>;
 
 // A brush that is not symmetric would shift every edge.
 fn either_side(at: vec2f, arm: vec2f) -> vec4f {
@@ -42,18 +44,24 @@ fn morph(pixel: Pixel) -> @location(0) vec4f {
     return morph_params.sign * most;
 }
 
+// The pigment's texture: how far the colour is fetched from, in grains, and its density.
 @fragment
-fn paint(pixel: Pixel) -> @location(0) vec4f {
+fn pigment(pixel: Pixel) -> @location(0) vec4f {
     let on_paper = mat2x2f(0.8, 0.6, -0.6, 0.8) * pixel.at.xy / paint_params.grain;
     let grain = noise(vec3f(on_paper / 1.7, 0.5));
     let wobble = noise(vec3f(on_paper / 6.0, 7.5));
     let flow = noise(vec3f(on_paper / 60.0, 3.5)).x + 0.6 * noise(vec3f(on_paper / 19.0, 5.5)).x;
-    let at = pixel.at.xy + (1.3 * wobble.xy + 0.5 * grain.yz) * paint_params.grain;
+    return vec4f(1.3 * wobble.xy + 0.5 * grain.yz, 0.34 * flow + 0.07 * wobble.z + 0.11 * grain.x, 0.0);
+}
+
+@fragment
+fn paint(pixel: Pixel) -> @location(0) vec4f {
+    let here = texel(pigments, pixel.at.xy);
+    let at = pixel.at.xy + here.xy * paint_params.grain;
     let slope = gradient(picture, at);
     let steepness = sqrt(dot(slope.x.rgb, slope.x.rgb) + dot(slope.y.rgb, slope.y.rgb));
     let edge = min(8.0 * paint_params.grain * steepness, 1.0);
-    let uneven = 0.34 * flow + 0.07 * wobble.z + 0.11 * grain.x;
-    let density = paint_params.pigment * uneven + paint_params.darkening * edge;
+    let density = paint_params.pigment * here.z + paint_params.darkening * edge;
     // Paint is transparent, so the paper lightens it. Then C' = C (1 - (1 - C)(d - 1)).
     let own = bilinear(picture, at);
     let wash = pow(saturate(mix(vec3f(own.a), own.rgb, 1.2)), vec3f(0.72)) * 0.96 + 0.04;

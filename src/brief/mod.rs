@@ -78,7 +78,7 @@ pub fn brief(scene: &Scene, job: &Job, listener: &(dyn Fn(Event) + Sync)) -> Res
         before => embedded(main.frame.to_rgb()),
         after => embedded(main.result.to_rgb()),
         section => section.map(|(section, _)| embedded(section.result.to_rgb())),
-        plan => plan::of(scene, camera, &rows, &walls, backdrop.as_ref()),
+        plan => plan::of(scene, camera, &rows, &walls, &scene.kerbs(&main.plate, camera)?, backdrop.as_ref()),
         ..facts::of(scene, &rows, warnings)
     };
     let html = Environment::new().render_named_str("brief.html", TEMPLATE, page);

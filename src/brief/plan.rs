@@ -7,6 +7,7 @@ use crate::cutaway::Wall;
 use crate::geo::{Unit, Units, bounds};
 use crate::scene::Scene;
 use crate::site::{Backdrop, Pipe};
+use crate::street::Kerb;
 use glam::{DAffine2, DVec2};
 use minijinja::{Value, context};
 
@@ -57,7 +58,14 @@ fn scale_bar(zoom: f64, units: Units) -> Value {
     context! { length => format!("{:.1}", step * unit.0 * zoom), text => format!("{} {name}", step as f32) }
 }
 
-pub(super) fn of(scene: &Scene, camera: &Camera, rows: &[Row], walls: &[Wall], backdrop: Option<&Backdrop>) -> Value {
+pub(super) fn of(
+    scene: &Scene,
+    camera: &Camera,
+    rows: &[Row],
+    walls: &[Wall],
+    kerbs: &[Kerb],
+    backdrop: Option<&Backdrop>,
+) -> Value {
     let (site, eye) = (&scene.site, camera.pose().position.truncate());
     let in_view = rows.iter().flat_map(|row| &row.pieces).flat_map(|pipe| &pipe.path).map(|point| point.truncate());
     let (low, high) = bounds(in_view.chain(site.digs.iter().flat_map(|dig| dig.polygon.clone())).chain([eye]));
@@ -100,6 +108,7 @@ pub(super) fn of(scene: &Scene, camera: &Camera, rows: &[Row], walls: &[Wall], b
         height => SIZE.y,
         aerial => backdrop.map(|backdrop| aerial(backdrop, to_drawing)),
         footprint => outline(&footprint(camera, site, scene.settings.cutaway.range(camera, &site.ground))),
+        kerbs => kerbs.iter().map(|kerb| outline(kerb)).collect::<Vec<_>>(),
         pipes => pipes.map(pipe).collect::<Vec<_>>(),
         structures => structures.collect::<Vec<_>>(),
         digs => site.digs.iter().map(|dig| outline(&dig.polygon)).collect::<Vec<_>>(),

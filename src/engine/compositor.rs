@@ -52,6 +52,7 @@ impl Compositor {
         let (calibrated, settings, vantage) = (scene.camera(frames.size)?, &scene.settings, moved.map(|moved| moved.0));
         let camera = vantage.map_or_else(|| calibrated.clone(), Vantage::camera);
         let size = camera.lens().size();
+        scene.light(frames.size)?;
         let (format, view) = (Format { size, ..frames }, view_of(scene, &camera, vantage)?);
         let mut traced = scene.occluders.coverage(frames.size, Rect::whole(frames.size));
         if let Some(vantage) = vantage {
@@ -132,6 +133,14 @@ impl Compositor {
             self.drawings.ground = Arc::new([dashes, marks]);
         }
         Ok(())
+    }
+
+    /// Keeps the calibrated picture's fixed shadows out of the street's lines. The next build must be whole.
+    pub(crate) fn discount(&mut self, shade: &Plane<u8>) {
+        let moved = self.vantage().map(|vantage| vantage.canvas.warp_from(&vantage.home).plane(shade));
+        if let Some(builder) = &mut self.builder {
+            builder.set_shade(moved.as_ref().unwrap_or(shade).crop(builder.overlay().region()));
+        }
     }
 
     fn built(&self) -> [Option<&Overlay>; 2] {

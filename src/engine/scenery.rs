@@ -6,10 +6,12 @@
 use crate::Result;
 use crate::camera::Camera;
 use crate::geo::median;
+use crate::intrinsic::Strokes;
 use crate::motion::median_frame;
 use crate::picture::{Frame, Plane, Rect};
 use crate::scene::Scene;
-use crate::street::{Finding, Standing, Traffic};
+use crate::street::{self, Finding, Standing, Traffic};
+use std::sync::Arc;
 
 /// The side of the cells that are compared, in pixels at 576 rows.
 const CELL: f32 = 8.0;
@@ -30,6 +32,8 @@ pub(super) struct Scenery {
     reading: Option<(Standing, Camera)>,
     /// White where something stands. Nothing if the scene switches that off.
     pub mask: Option<Plane<u8>>,
+    /// The fixed shadows, if the scene has strokes for them, and the strokes that they were found by.
+    pub shade: Option<(Plane<u8>, Arc<Strokes>)>,
     /// Plates since the last reading, and how many must pass before the next.
     waited: usize,
     wait: usize,
@@ -39,12 +43,24 @@ impl Scenery {
     /// From whole frames that are spread over time. Nothing if there are none.
     pub fn new(samples: &[Frame]) -> Option<Self> {
         let plate = median_frame(samples)?;
-        Some(Self { traffic: Traffic::of(&plate, samples), plate, reading: None, mask: None, waited: 0, wait: 1 })
+        Some(Self {
+            traffic: Traffic::of(&plate, samples),
+            plate,
+            reading: None,
+            mask: None,
+            shade: None,
+            waited: 0,
+            wait: 1,
+        })
     }
 
     /// Takes up a scene. While its camera is dragged, which is when it is not `settled`, the last reading serves.
     pub fn adopt(&mut self, scene: &Scene, settled: bool) -> Result<()> {
         let (size, settings) = (self.plate.format.size, &scene.settings.street);
+        let light = scene.light(size)?;
+        if light != self.shade.as_ref().map(|(_, strokes)| strokes) {
+            self.shade = light.map(|strokes| (street::shade(&self.plate, strokes), strokes.clone()));
+        }
         if settings.standing == Finding::Off {
             self.mask = None;
             return Ok(());

@@ -200,6 +200,7 @@ impl<'a> Shop<'a> {
         self.travels.pins = compositor.pins().clone();
         if let Some(scenery) = &mut self.scenery {
             scenery.adopt(scene, quality == Quality::Full)?;
+            scenery.shade.iter().for_each(|(shade, _)| compositor.discount(shade));
         }
         let at_home = self.scenery.as_ref().and_then(|scenery| scenery.mask.as_ref());
         let elsewhere = vantage.and_then(|vantage| self.travels.standing(scene, &vantage, seen, at_home));
@@ -215,6 +216,7 @@ impl<'a> Shop<'a> {
             self.scenery = Scenery::new(samples);
             let Some(scenery) = &mut self.scenery else { return Ok(()) };
             scenery.adopt(self.compositor.scene(), true)?;
+            scenery.shade.iter().for_each(|(shade, _)| self.compositor.discount(shade));
             let mask = scenery.mask.as_ref().filter(|_| self.compositor.vantage().is_none());
             mask.map_or(Ok(()), |mask| self.compositor.spare(mask, self.region))
         })

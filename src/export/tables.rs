@@ -47,6 +47,9 @@ fn of_pipe(pipe: &Pipe, ground: &Ground) -> Fields {
         level => ("quality", level.describe(Default::default()).into()),
     }));
     fields.extend((pipe.shift > 0.0).then(|| ("datum_shift_m", metres(pipe.shift))));
+    if pipe.scatter != glam::DVec2::ZERO {
+        fields.extend([("fit_across_m", metres(pipe.scatter.x)), ("fit_down_m", metres(pipe.scatter.y))]);
+    }
     let assumed = [pipe.assumed_size.then_some("size"), pipe.assumed_depth.then_some("depth")];
     let assumed: Vec<&str> = assumed.into_iter().flatten().collect();
     fields.extend(pipe.is_assumed().then(|| ("assumed", assumed.join(" and ").into())));

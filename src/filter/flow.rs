@@ -1,15 +1,15 @@
 //! Flow fields: the direction along the edges of a picture, at every pixel.
 //!
-//! A flow texture holds the unit tangent, then a number of the method's own, then how well defined the direction
-//! is, from 0 to 1. For `mls` that third number is the curvature; for `etf`, the gradient's size.
+//! A flow texture holds the direction as `walk.wgsl` reads it, then the curvature, which only `mls` knows, then how
+//! well defined the direction is, from 0 to 1.
 
 use super::{gaussian, reduce};
 use crate::gpu::{Canvas, Shader, Texture, pass, shader};
 use glam::Vec2;
 
-const ETF: Shader = shader!("filter/gradient", "filter/etf");
-const TENSOR: Shader = shader!("filter/gradient", "filter/tensor");
-const MLS: Shader = shader!("filter/gradient", "filter/mls");
+const ETF: Shader = shader!("filter/gradient", "filter/walk", "filter/etf");
+const TENSOR: Shader = shader!("filter/tensor");
+const MLS: Shader = shader!("filter/walk", "filter/mls");
 
 pass! {
     const START = ETF.start;
@@ -21,6 +21,12 @@ pass! {
     const REFINE = ETF.refine;
     params RefineParams { direction: Vec2, radius: f32 };
     inputs RefineInputs { field };
+}
+
+pass! {
+    const FINISH = ETF.finish;
+    params ();
+    inputs RefineInputs;
 }
 
 pass! {
@@ -87,7 +93,7 @@ impl Flow {
                 for direction in [Vec2::X, Vec2::Y].repeat(ETF_ROUNDS) {
                     field = canvas.run(&REFINE, &RefineParams { direction, radius }, RefineInputs { field: &field });
                 }
-                field
+                canvas.run(&FINISH, &(), RefineInputs { field: &field })
             }
             Self::Tensor => {
                 let smoothed = &gaussian(canvas, &tensor(canvas, picture), sigma);

@@ -1,4 +1,7 @@
-//! Ranking edges by how much blur they survive (Bousseau 2009, chapter 2).
+//! Ranking edges by how much blur they survive (Bousseau 2009, chapter 2), on the tiles of a live overlay.
+//!
+//! Departure: this thresholds the edge energy at four scales, pixel by pixel. `trace::edges` is the thesis's method, but
+//! its hysteresis joins pixels any distance apart, so one tile could not be built again alone, and it is ten times as slow.
 
 use crate::gpu::{Canvas, Shader, Texture, pass, shader};
 use glam::{Vec2, Vec3};
@@ -20,11 +23,10 @@ pass! {
 /// The weights of red, green and blue in luma (BT.601).
 pub(crate) const LUMA: Vec3 = Vec3::new(0.299, 0.587, 0.114);
 
-/// From 0 for grain to 1 for an edge that outlives a blur of five times `sigma`, in the channel that has these
-/// `weights` of red, green and blue.
-pub(crate) fn lifetime(canvas: &Canvas, picture: &Texture, weights: Vec3, sigma: f32) -> Texture {
+/// From 0 for grain to 1 for an edge that outlives a blur of five times `sigma`.
+pub(crate) fn lifetime(canvas: &Canvas, picture: &Texture, sigma: f32) -> Texture {
     let blur = |direction: Vec2, picture: &Texture| {
-        canvas.run(&SCALES, &ScalesParams { weights, sigma, direction }, ScalesInputs { picture })
+        canvas.run(&SCALES, &ScalesParams { weights: LUMA, sigma, direction }, ScalesInputs { picture })
     };
     let blurs = &blur(Vec2::Y, &blur(Vec2::X, picture));
     canvas.run(&LIFETIME, &LifetimeParams { sigma }, LifetimeInputs { blurs })

@@ -1,4 +1,4 @@
-//! Getting a frame onto the device, and making textures smaller.
+//! Getting a frame onto the device, making textures smaller, and joining two.
 
 use crate::gpu::{Canvas, Gpu, Shader, Texture, pass, shader};
 use crate::picture::{Format, Frame};
@@ -16,6 +16,12 @@ pass! {
     const REDUCE = PICTURE.reduce;
     params ReduceParams { factor: f32 };
     inputs ReduceInputs { values };
+}
+
+pass! {
+    const LESSER = PICTURE.lesser;
+    params ();
+    inputs LesserInputs { values, others };
 }
 
 /// A frame's three planes on the device.
@@ -47,4 +53,9 @@ impl Planes {
 /// The means of blocks of `factor` pixels a side.
 pub(crate) fn reduce(canvas: &Canvas, values: &Texture, factor: usize) -> Texture {
     canvas.run(&REDUCE, &ReduceParams { factor: factor as f32 }, ReduceInputs { values })
+}
+
+/// The lesser of two textures, value by value.
+pub(crate) fn lesser(canvas: &Canvas, values: &Texture, others: &Texture) -> Texture {
+    canvas.run(&LESSER, &(), LesserInputs { values, others })
 }

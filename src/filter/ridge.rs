@@ -35,12 +35,17 @@ const SIGMA: f32 = 1.0;
 /// How far the result reads the picture, in pixels.
 pub(crate) const RIDGE_REACH: f32 = 15.0;
 
+/// The way across the ridge of a texture's first channel, and how sharply it curves down along that way.
+pub(crate) fn curvature(canvas: &Canvas, smoothed: &Texture) -> Texture {
+    canvas.run(&CURVATURE, &(), CurvatureInputs { smoothed })
+}
+
 /// For lines a few pixels wide: the flank's level and the crest's, each times how sure the line is, and that sureness.
 /// Levels are the `paintness` of paintness.wgsl. `least_contrast` is the crest's rise over the flank, as a share of that.
 /// With `keep_patches`, a bold ridge counts however short it is.
 pub(crate) fn ridges(canvas: &Canvas, picture: &Texture, least_contrast: f32, keep_patches: bool) -> Texture {
     let smoothed = &gaussian(canvas, &canvas.run(&BRIGHTNESS, &(), BrightnessInputs { picture }), SIGMA);
-    let field = &canvas.run(&CURVATURE, &(), CurvatureInputs { smoothed });
+    let field = &curvature(canvas, smoothed);
     canvas.run(
         &PROFILE,
         &ProfileParams { least_contrast, keep_patches: keep_patches.into() },

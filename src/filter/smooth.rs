@@ -1,6 +1,6 @@
 //! Separable Gaussian and bilateral smoothing.
 
-use crate::gpu::{Canvas, Shader, Texture, pass, shader};
+use crate::gpu::{Canvas, Pass, Shader, Texture, pass, shader};
 use glam::Vec2;
 
 const SMOOTH: Shader = shader!("filter/smooth");
@@ -12,6 +12,18 @@ pass! {
 }
 
 pass! {
+    const EASED = SMOOTH.eased;
+    params GaussianParams;
+    inputs GaussianInputs;
+}
+
+pass! {
+    const REBLUR = SMOOTH.reblur;
+    params GaussianParams;
+    inputs GaussianInputs;
+}
+
+pass! {
     const BILATERAL = SMOOTH.bilateral;
     params BilateralParams { direction: Vec2, sigma: f32, range: f32 };
     inputs BilateralInputs { values, guide };
@@ -20,12 +32,26 @@ pass! {
 /// In pixels. It smooths nothing, and keeps the shader from dividing by zero.
 const LEAST_SIGMA: f32 = 0.01;
 
-/// A Gaussian blur, across and then down, cut off at 2.5 `sigma`.
-pub(crate) fn gaussian(canvas: &Canvas, values: &Texture, sigma: f32) -> Texture {
+fn separable(canvas: &Canvas, pass: &Pass<GaussianParams, GaussianInputs>, values: &Texture, sigma: f32) -> Texture {
     let blur = |direction: Vec2, values: &Texture| {
-        canvas.run(&GAUSSIAN, &GaussianParams { direction, sigma }, GaussianInputs { values })
+        canvas.run(pass, &GaussianParams { direction, sigma }, GaussianInputs { values })
     };
     blur(Vec2::Y, &blur(Vec2::X, values))
+}
+
+/// A Gaussian blur, across and then down, cut off at 2.5 `sigma`.
+pub(crate) fn gaussian(canvas: &Canvas, values: &Texture, sigma: f32) -> Texture {
+    separable(canvas, &GAUSSIAN, values, sigma)
+}
+
+/// The same, narrower where the canvas restrains it.
+pub(crate) fn eased(canvas: &Canvas, values: &Texture, sigma: f32) -> Texture {
+    separable(canvas, &EASED, values, sigma)
+}
+
+/// The same, by as many pixels as each one's fourth value says, up to `most`. Such a blur is only nearly separable.
+pub(crate) fn reblur(canvas: &Canvas, values: &Texture, most: f32) -> Texture {
+    separable(canvas, &REBLUR, values, most)
 }
 
 /// Smooths `values` among pixels whose colour in `guide` is within about `range` (Eisemann and Durand 2004).

@@ -63,19 +63,32 @@ pub(crate) fn look_like_degrees(places: &[DVec2], spacing: f64) -> bool {
         && spacing < WIDEST_SPACING
 }
 
-/// A line without the points that lie within `tolerance` of a straighter course (Douglas and Peucker).
-pub(crate) fn thinned(line: &[DVec3], tolerance: f64) -> Vec<DVec3> {
-    let solid = |index: usize| line[index].map(|value| if value.is_nan() { 0.0 } else { value });
-    let mut kept: Vec<DVec3> = line.first().copied().into_iter().collect();
-    let mut spans = if line.len() > 1 { vec![(0, line.len() - 1)] } else { Vec::new() };
+/// Of `count` points, the indices of those that must stay (Douglas and Peucker). `strays` says how far each point between
+/// two indices is off the course that those two give.
+pub(crate) fn knots<I: Iterator<Item = f64>>(
+    count: usize,
+    tolerance: f64,
+    strays: impl Fn(usize, usize) -> I,
+) -> Vec<usize> {
+    let mut kept: Vec<usize> = (0..count.min(1)).collect();
+    let mut spans = if count > 1 { vec![(0, count - 1)] } else { Vec::new() };
     while let Some((first, last)) = spans.pop() {
-        let strays = (first + 1..last).map(|index| (index, segment_distance(solid(index), solid(first), solid(last))));
-        match strays.max_by(|a, b| a.1.total_cmp(&b.1)).filter(|(_, stray)| *stray > tolerance) {
+        let farthest = (first + 1..last).zip(strays(first, last)).max_by(|a, b| a.1.total_cmp(&b.1));
+        match farthest.filter(|(_, stray)| *stray > tolerance) {
             Some((farthest, _)) => spans.extend([(farthest, last), (first, farthest)]),
-            None => kept.push(line[last]),
+            None => kept.push(last),
         }
     }
     kept
+}
+
+/// A line without the points that lie within `tolerance` of a straighter course.
+pub(crate) fn thinned(line: &[DVec3], tolerance: f64) -> Vec<DVec3> {
+    let solid = |index: usize| line[index].map(|value| if value.is_nan() { 0.0 } else { value });
+    let strays = |first: usize, last: usize| {
+        (first + 1..last).map(move |index| segment_distance(solid(index), solid(first), solid(last)))
+    };
+    knots(line.len(), tolerance, strays).into_iter().map(|index| line[index]).collect()
 }
 
 /// The middle one of some numbers.

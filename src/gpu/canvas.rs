@@ -1,7 +1,11 @@
 //! Running filter passes over only those tiles of a picture that need them.
 
 use super::{Draw, Gpu, Inputs, Mesh, Params, Pass, Texels, Texture};
+use crate::Result;
+use crate::picture::grid::Grid;
 use crate::picture::{Plane, Rect, Size};
+use glam::Vec4;
+use half::vec::HalfFloatVecExt;
 
 /// The side of a tile, in the pixels of the picture that the filters work on.
 pub(crate) const TILE: usize = 16;
@@ -119,6 +123,18 @@ impl Canvas {
 
     pub(crate) fn restrained(&self, restraint: Texture) -> Self {
         Self { mesh: self.mesh.clone(), restraint: Some(restraint), ..self.trusted() }
+    }
+
+    /// How much of their size kernels keep at each pixel, for a filter that runs on the processor.
+    pub(crate) fn strengths(&self) -> Result<Grid<f32>> {
+        let Some(restraint) = &self.restraint else { return Ok(Grid::filled(self.size, 1.0)) };
+        Ok(Grid { size: self.size, values: restraint.read_floats()?.iter().map(|own| 1.0 - own[0]).collect() })
+    }
+
+    /// A texture of half floats, of the grid's own size.
+    pub(crate) fn upload(&self, grid: &Grid<Vec4>) -> Texture {
+        let halves = Vec::<half::f16>::from_f32_slice(bytemuck::cast_slice(&grid.values));
+        self.gpu.upload(grid.size, Texels::Halves, &halves)
     }
 
     /// A texture of zeros.

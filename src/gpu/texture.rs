@@ -2,8 +2,12 @@
 
 use super::{Gpu, failed, locked};
 use crate::Result;
+use crate::picture::grid::Grid;
 use crate::picture::{Plane, Rect, Size};
 use bytemuck::Pod;
+use glam::Vec4;
+use half::f16;
+use half::slice::HalfFloatSliceExt;
 
 /// The most pixels kept for reuse. Each edit of a scene brings textures of new sizes, so the oldest must go.
 const SPARE_PIXELS: usize = 24_000_000;
@@ -145,7 +149,11 @@ impl Texture {
         let whole = Rect::whole(self.size());
         Ok(match self.texels {
             Texels::Halves => {
-                self.read::<[half::f16; 4]>(whole)?.into_iter().map(|pixel| pixel.map(f32::from)).collect()
+                let mut floats = vec![[0.0; 4]; self.size().area()];
+                self.read_parts(&[whole], |_, pixels: &[[f16; 4]]| {
+                    pixels.as_flattened().convert_to_f32_slice(floats.as_flattened_mut());
+                })?;
+                floats
             }
             _ => self
                 .read::<[u8; 4]>(whole)?
@@ -153,6 +161,10 @@ impl Texture {
                 .map(|pixel| pixel.map(|byte| f32::from(byte) / 255.0))
                 .collect(),
         })
+    }
+
+    pub(crate) fn read_grid(&self) -> Result<Grid<Vec4>> {
+        Ok(Grid { size: self.size(), values: self.read_floats()?.into_iter().map(Vec4::from).collect() })
     }
 }
 

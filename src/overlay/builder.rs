@@ -23,7 +23,7 @@ use crate::cutaway::{Kind, Layers, Quality};
 use crate::filter::{self, Planes};
 use crate::gpu::{Canvas, Gpu, Pass, Shader, TILE, Texels, Texture, Tiles, pass, shader};
 use crate::picture::{Format, Frame, Plane, Rect, Size};
-use crate::street::Lids;
+use crate::street::{Lids, unshaded};
 use glam::Vec3;
 
 const STRUCTURE_SHADER: Shader = shader!("overlay/structure");
@@ -130,6 +130,8 @@ pub(crate) struct Builder {
     finder: Option<Lids>,
     /// The lids that it found, at the working size.
     lids: Texture,
+    /// The fixed shadows, over the layers' region.
+    shade: Option<Plane<u8>>,
     changes: Changes,
     quality: Quality,
 }
@@ -164,6 +166,7 @@ impl Builder {
             lighting: Lighting::new(gpu, &layers, kind, factor, format.size.scale())?,
             lit: None,
             finder: None,
+            shade: None,
             lids: whole.blank(),
             settings: settings.clone(),
             changes: Changes::new(factor, false),
@@ -181,6 +184,10 @@ impl Builder {
     /// Replaces the occluders. The next build must be of all.
     pub(crate) fn set_occluders(&mut self, occluders: &Plane<u8>) {
         (self.occluders, self.near_occluders) = uploaded(&self.gpu, occluders, self.factor, self.scale);
+    }
+
+    pub(crate) fn set_shade(&mut self, shade: Plane<u8>) {
+        self.shade = Some(shade);
     }
 
     /// Lets it keep the street's lids, which takes a camera.
@@ -318,11 +325,19 @@ impl Builder {
         let smoothed = is_inked.then(|| filter::gaussian(&canvas(smoothed_apron), picture, DENOISE * edge_scale));
         let smoothed = smoothed.as_ref().unwrap_or(picture);
         let near = canvas(ENLARGING_REACH);
+        // A line counts only if it shows both in the plate and in the plate without its fixed shadows.
+        let in_any_light = |find: &dyn Fn(&Planes, &Texture) -> Texture| {
+            let Some(shade) = &self.shade else { return find(planes, picture) };
+            let lit = &Planes::upload(&self.gpu, &unshaded(plate, shade));
+            filter::lesser(&near, &find(planes, picture), &find(lit, &lit.picture(&canvas(picture_apron), self.factor)))
+        };
         let markings = match &self.lit {
             Some(Lit { cells: daylight, .. }) if !is_inked && self.quality == Quality::Full => {
-                let (lids, near_occluders) = (&self.lids, &self.near_occluders);
-                let street = Street { planes, factor: self.factor, picture, daylight, lids, near_occluders };
-                markings::markings(&near, &canvas(ridge_apron), &street, settings.detail)
+                in_any_light(&|planes, picture| {
+                    let (lids, near_occluders) = (&self.lids, &self.near_occluders);
+                    let street = Street { planes, factor: self.factor, picture, daylight, lids, near_occluders };
+                    markings::markings(&near, &canvas(ridge_apron), &street, settings.detail)
+                })
             }
             _ => near.blank(),
         };
@@ -331,7 +346,7 @@ impl Builder {
         } else {
             let flow = settings.flow.of(&canvas(flow_apron), smoothed, FLOW_SIGMA * scale);
             let lines = filter::fdog(&canvas(line_apron), picture, &flow, edge_scale, LINE_LENGTH * scale);
-            (lines, filter::lifetime(&canvas(lifetime_apron), picture, filter::LUMA, edge_scale))
+            (lines, in_any_light(&|_, picture| filter::lifetime(&canvas(lifetime_apron), picture, edge_scale)))
         };
         let feathered_focus = &filter::bilateral(&canvas(feather_apron), &self.focus, picture, feather, FEATHER_RANGE);
 

@@ -7,7 +7,8 @@ use crate::Result;
 use crate::filter::Planes;
 use crate::gpu::{Canvas, Gpu, Shader, Texels, pass, shader};
 use crate::picture::{Format, Frame, Plane, Rect};
-use crate::style::{ContextSettings, Stylist};
+use crate::style::{ContextSettings, Reel, Stylist, Washes};
+use crate::trace;
 use glam::Vec2;
 
 const SHADER: Shader = shader!("overlay/context");
@@ -57,8 +58,30 @@ impl Context {
         &self.overlay
     }
 
+    /// What must see a video's frames ahead of this, if a style looks ahead.
+    pub(crate) fn reel(&self) -> Option<Reel> {
+        self.stylist.reel(&self.gpu, self.factor)
+    }
+
+    /// The picture's diffusion curves as SVG, if that is the style.
+    pub(crate) fn svg(&self, picture: &Frame) -> Option<Result<String>> {
+        let (size, planes) = (picture.format.size, Planes::upload(&self.gpu, picture));
+        let canvas = Canvas::whole(&self.gpu, size.reduced(self.factor));
+        let curves = self.stylist.curves(&canvas, &planes.picture(&canvas, self.factor))?;
+        Some(curves.map(|curves| trace::svg(&curves, size, self.factor)))
+    }
+
     /// Paints what has changed in a whole picture, or `all` of it, and says whether there was anything.
     pub(crate) fn build(&mut self, picture: &Frame, all: bool) -> Result<bool> {
+        self.paint(picture, all, None)
+    }
+
+    /// Paints a frame of a video, with what its reel gives for it. Pigment moves even where the picture is plain.
+    pub(crate) fn build_frame(&mut self, frame: &Frame, washes: Option<&Washes>) -> Result<bool> {
+        self.paint(frame, washes.is_some(), washes)
+    }
+
+    fn paint(&mut self, picture: &Frame, all: bool, washes: Option<&Washes>) -> Result<bool> {
         let (gpu, tiles) = (&self.gpu, self.changes.take(picture, all).grown());
         let runs = tiles.runs();
         if runs.is_empty() {
@@ -66,7 +89,7 @@ impl Context {
         }
         let canvas = self.stylist.canvas(gpu, &tiles.reduced(self.factor));
         let planes = Planes::upload(gpu, picture);
-        let Some(styles) = &self.stylist.paint(&canvas, &planes.picture(&canvas, self.factor))? else {
+        let Some(styles) = &self.stylist.paint(&canvas, &planes.picture(&canvas, self.factor), washes)? else {
             return Ok(false);
         };
         let params = ContextParams {

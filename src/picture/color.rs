@@ -2,6 +2,8 @@
 
 use glam::{Affine3A, Mat3, Vec3};
 
+const GAMMA: f32 = 2.2;
+
 /// A display colour, written `#rrggbb`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
 #[serde(try_from = "String")]
@@ -15,7 +17,11 @@ impl Color {
 
     /// In linear light, by the 2.2 power that the shaders undo.
     pub(crate) fn linear(self) -> Vec3 {
-        self.display().powf(2.2)
+        self.display().powf(GAMMA)
+    }
+
+    pub(crate) fn from_linear(linear: Vec3) -> Self {
+        Self((linear.max(Vec3::ZERO).powf(GAMMA.recip()) * 255.0).to_array().map(super::simd::byte))
     }
 }
 

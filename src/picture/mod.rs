@@ -3,6 +3,7 @@
 mod color;
 mod frame;
 mod framing;
+pub(crate) mod grid;
 pub(crate) mod photo;
 mod planar;
 mod plane;

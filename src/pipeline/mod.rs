@@ -4,6 +4,7 @@
 //! decode -> the engine's watcher -> its blender -> encode        bounded channels, pooled frames
 //! ```
 
+mod decompose;
 mod footage;
 mod guessing;
 mod job;
@@ -20,6 +21,7 @@ mod stylize;
 mod target;
 mod watching;
 
+pub(crate) use decompose::{PARTS, decompose};
 pub(crate) use guessing::{Given, Guessed};
 pub use job::{Event, Job};
 #[cfg(feature = "viewer")]

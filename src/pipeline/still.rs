@@ -17,6 +17,8 @@ use std::time::Instant;
 pub(crate) struct Still {
     pub frame: Frame,
     pub result: Frame,
+    /// The street without what moves, as far as it was watched. [`Still::of`] watches all of it.
+    pub plate: Arc<Frame>,
     /// The camera as it was then, unless the ground was lost.
     pub camera: Option<Camera>,
     pub report: Report,
@@ -32,13 +34,19 @@ impl Still {
             }
         };
         let mut footage = Footage::open(job, scene.settings.video.hints(), &scene.files(), &listener)?;
-        let still = Self::make(scene, job, &mut footage, Arc::new(Meter::new()), &listener)?;
+        let still = Self::make(scene, job, &mut footage, Arc::new(Meter::new()), true, &listener)?;
         Ok((still, warned.try_iter().collect()))
     }
 
-    fn make(scene: &Scene, job: &Job, footage: &mut Footage, meter: Arc<Meter>, listener: Listener) -> Result<Self> {
-        let setup =
-            Setup { full_colour: true, watch_all: job.layers.is_some(), ..Setup::new(Pace::Recorded, meter.clone()) };
+    fn make(
+        scene: &Scene,
+        job: &Job,
+        footage: &mut Footage,
+        meter: Arc<Meter>,
+        watch_all: bool,
+        listener: Listener,
+    ) -> Result<Self> {
+        let setup = Setup { full_colour: true, watch_all, ..Setup::new(Pace::Recorded, meter.clone()) };
         let Engine { mut watcher, mut blender, .. } = start::engine(scene, job, footage, setup, listener)?;
         let frame = footage.still(|frame| drop(watcher.watch(frame)))?;
 
@@ -53,7 +61,13 @@ impl Still {
         }
         meter.finished(arrived);
         let camera = watched.sighting.camera(scene.camera(frame.format.size)?);
-        Ok(Self { frame, result, camera, report: Report { incomplete: footage.input.damage(), ..meter.report() } })
+        Ok(Self {
+            frame,
+            result,
+            plate: watched.matte.plate.clone(),
+            camera,
+            report: Report { incomplete: footage.input.damage(), ..meter.report() },
+        })
     }
 }
 
@@ -68,7 +82,8 @@ pub(super) fn render(
         sheet::make_folder(folder, &job.output, &[footage.input.files(), &scene.files()].concat())?;
     }
     let target = Target::new(job, &footage)?;
-    let Still { frame, result, report, .. } = Still::make(scene, job, &mut footage, meter.clone(), listener)?;
+    let Still { frame, result, report, .. } =
+        Still::make(scene, job, &mut footage, meter.clone(), job.layers.is_some(), listener)?;
     let output = meter.time("encode", || target.write(job, &footage, &frame, result))?;
     Ok(Report { output, incomplete: report.incomplete, ..meter.report() })
 }

@@ -48,6 +48,10 @@ pub(super) fn choose(
     if let Some(known) = cameras.or(datum.map(Incline::level)) {
         return (Ground::Plane(known), None);
     }
+    if let Some(rim) = surveys.iter().find_map(Survey::rim) {
+        let warning = "no file gives the ground's level, so it is assumed at the top of the scan; set `ground_level` under [site]";
+        return (Ground::Plane(Incline::level(rim)), Some(warning));
+    }
     let crowns: Vec<DVec3> = surveys.iter().flat_map(Survey::crowns).collect();
     match median(crowns.iter().map(|crown| crown.z)) {
         Some(level) if !UNDER_ZERO.contains(&level) => {

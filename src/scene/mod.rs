@@ -14,10 +14,13 @@ pub use summary::Summary;
 use crate::camera::{Calibration, Camera};
 use crate::cutaway::View;
 use crate::geo::{Incline, LocalFrame};
+use crate::gpu::Gpu;
+use crate::intrinsic::Strokes;
 use crate::overlay::Occluders;
-use crate::picture::{Size, photo};
+use crate::picture::{Frame, Size, photo};
 use crate::site::import::Import;
 use crate::site::{Backdrop, Site};
+use crate::street::{self, Kerb};
 use crate::text::TomlFile;
 use crate::track::Viewpoint;
 #[cfg(feature = "viewer")]
@@ -42,6 +45,7 @@ pub struct Scene {
     pub(crate) calibration: Option<Calibration>,
     pub(crate) occluders: Occluders,
     pub(crate) importance_mask: Option<Arc<image::GrayImage>>,
+    light: Option<Arc<Strokes>>,
 }
 
 impl Scene {
@@ -82,8 +86,11 @@ impl Scene {
             .as_ref()
             .map(|mask| photo::read_mask(&file.folder().join(mask)).map(Arc::new))
             .transpose()?;
+        let light =
+            settings.street.light.as_ref().map(|strokes| Strokes::read(&file.folder().join(strokes))).transpose()?;
         Ok(Self {
             importance_mask,
+            light: light.map(Arc::new),
             file,
             settings,
             frame,
@@ -123,6 +130,20 @@ impl Scene {
     /// The camera for pictures of a size.
     pub fn camera(&self, size: Size) -> Result<Camera> {
         self.calibration()?.fit(size, self.path())
+    }
+
+    /// The strokes that tell the street's light, if there are any, for pictures of a size.
+    pub(crate) fn light(&self, size: Size) -> Result<Option<&Arc<Strokes>>> {
+        for (strokes, name) in self.light.iter().zip(&self.settings.street.light) {
+            strokes.check(size).map_err(|why| Error::file(&self.file.folder().join(name), why))?;
+        }
+        Ok(self.light.as_ref())
+    }
+
+    /// The kerbs and markings that a camera's plate shows, on the ground.
+    pub(crate) fn kerbs(&self, plate: &Frame, camera: &Camera) -> Result<Vec<Kerb>> {
+        let ground = &self.site.ground;
+        street::kerbs(&Gpu::open_behind()?, plate, camera, ground, self.settings.cutaway.range(camera, ground))
     }
 
     /// The calibrated camera, over the plane that fits the nearer ground in its picture.

@@ -102,12 +102,15 @@ pub(super) fn place(
         site.pipes.extend(laid.pipes);
         site.structures.extend(laid.structures);
         site.digs.extend(laid.digs);
+        site.models.extend(laid.scan);
         warnings.extend(laid.warnings);
     }
     if let Some(shift) = camera_shift {
         site.pipes.iter_mut().for_each(|pipe| pipe.shift = pipe.shift.max(shift.accuracy));
     }
-    site.models = settings.model.iter().map(|model| model.load(file.folder(), palette)).collect::<Result<_>>()?;
+    for model in &settings.model {
+        site.models.push(model.load(file.folder(), palette)?);
+    }
     Ok(Placed { frame, site, warnings, is_ground_guessed: guess.is_some() })
 }
 

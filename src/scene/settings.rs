@@ -137,6 +137,7 @@ impl Settings {
         camera
             .chain(masks)
             .chain(&self.context.mask)
+            .chain(&self.street.light)
             .chain(self.import.iter().map(|import| &import.file))
             .chain(self.model.iter().map(|model| &model.file))
             .chain(&self.site.backdrop)

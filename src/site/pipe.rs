@@ -104,6 +104,8 @@ pub(crate) struct Pipe {
     pub accuracy: Option<Accuracy>,
     /// Metres by which datum shifts may have moved it sideways.
     pub shift: f64,
+    /// Metres to the side, and up or down, within which nearly all the picks lie that it was fitted to.
+    pub scatter: DVec2,
     pub source: Arc<Source>,
     /// Whether its size or its depth is a default, for want of a record.
     pub assumed_size: bool,
@@ -128,7 +130,7 @@ impl Pipe {
 
     /// Whether anything says how far off it may be.
     pub(crate) fn has_band(&self) -> bool {
-        self.accuracy.is_some() || self.shift > 0.0
+        self.accuracy.is_some() || self.shift > 0.0 || self.scatter != DVec2::ZERO
     }
 
     /// Whether that has a limit up and down.
@@ -142,7 +144,7 @@ impl Pipe {
             let tolerance = accuracy.tolerance(depth);
             DVec2::new(tolerance.across.unwrap_or(unbounded.x), tolerance.down.unwrap_or(unbounded.y))
         });
-        own + DVec2::X * self.shift
+        own + DVec2::X * self.shift + self.scatter
     }
 
     /// The least and the greatest depth from the ground to its top.
@@ -178,8 +180,9 @@ impl Pipe {
     /// How surely its place is known, in words, if anything says.
     pub(crate) fn quality(&self, units: Units) -> Option<String> {
         let shift = (self.shift > 0.0).then(|| format!("datum ±{}", units.length(self.shift)));
+        let fit = (self.scatter != DVec2::ZERO).then(|| format!("fit ±{}", units.length(self.scatter.max_element())));
         let parts: Vec<String> =
-            self.accuracy.map(|accuracy| accuracy.describe(units)).into_iter().chain(shift).collect();
+            self.accuracy.map(|accuracy| accuracy.describe(units)).into_iter().chain(shift).chain(fit).collect();
         (!parts.is_empty()).then(|| parts.join(" · "))
     }
 
@@ -316,6 +319,7 @@ impl PipeSettings {
             owner: self.owner.clone(),
             accuracy: Accuracy::given(self.quality, self.tolerance),
             shift: 0.0,
+            scatter: DVec2::ZERO,
             source: Arc::new(source),
             assumed_size: false,
             assumed_depth: false,

@@ -5,6 +5,7 @@ use crate::text::Fault;
 use crate::text::range::within;
 use glam::DVec2;
 use serde::Deserialize;
+use std::path::PathBuf;
 
 #[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq, Eq)]
 #[serde(rename_all = "lowercase")]
@@ -19,6 +20,8 @@ pub(crate) enum Finding {
 pub(crate) struct StreetSettings {
     /// Whether what stands on the ground is found.
     pub standing: Finding,
+    /// A picture of strokes, by which fixed shadows are told from the street's own lines.
+    pub light: Option<PathBuf>,
     /// The user's corrections, in order.
     stroke: Vec<StrokeSettings>,
 }

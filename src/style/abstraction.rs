@@ -40,7 +40,7 @@ pub(super) const RECIPE: Recipe = Recipe {
         let second = bilateral(easel, &first, &flow, smooth);
         let flat = bilateral(easel, &second, &flow, smooth);
         let stepped = easel.canvas.run(&QUANTISE, &QuantiseParams { levels }, QuantiseInputs { picture: &flat });
-        Pen { width, length: LINE_LENGTH, detail }.over(easel, &stepped, &first, &flow)
+        Ok(Pen { width, length: LINE_LENGTH, detail }.over(easel, &stepped, &first, &flow))
     },
 };
 

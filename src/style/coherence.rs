@@ -1,4 +1,6 @@
 //! Coherence-enhancing filtering (Kyprianidis and Kang 2011): smoothing along the flow, and shocks across it.
+//!
+//! With the `mls` flow, which knows its curvature, the shock is wider in bends (Chen 2012, Equation 6.1).
 
 use super::{Easel, Recipe};
 use crate::gpu::{Shader, Texture, pass, shader};
@@ -13,7 +15,7 @@ pass! {
 
 pass! {
     const SHOCK = COHERENCE.shock;
-    params ShockParams { sigma: f32, radius: f32 };
+    params ShockParams { sigma: f32, radius: f32, widening: f32, tight_bend: f32 };
     inputs FlowInputs;
 }
 
@@ -23,22 +25,29 @@ const FLOW_SIGMA: f32 = 1.6;
 const SHOCK_SIGMA: f32 = 1.5;
 /// The last smoothing along the flow, in pixels, which takes the jaggedness off the shocks.
 const ANTIALIAS: f32 = 1.5;
+/// The β of Equation 6.1, in pixels: a bend of this radius gets three quarters of the widening.
+const TIGHT_BEND: f32 = 12.0;
 
 pub(super) const RECIPE: Recipe = Recipe {
     name: "coherence",
-    knobs: &[("length", 6.0, 1.0..=16.0), ("shock", 2.0, 0.0..=6.0), ("rounds", 3.0, 1.0..=10.0)],
-    reach: |[length, radius, rounds, _]| Some(rounds * (length + radius)),
-    paint: |easel, picture, [length, radius, rounds, _]| {
+    knobs: &[
+        ("length", 6.0, 1.0..=16.0),
+        ("shock", 2.0, 0.0..=6.0),
+        ("rounds", 3.0, 1.0..=10.0),
+        ("bend", 2.0, 0.0..=10.0),
+    ],
+    reach: |[length, radius, rounds, bend]| Some(rounds * (length + radius + bend)),
+    paint: |easel, picture, [length, radius, rounds, bend]| {
         let round = |picture: &Texture| {
             let smoothed = smooth(easel, picture, &easel.flow(picture, FLOW_SIGMA), length, true);
             let flow = easel.flow(&smoothed, FLOW_SIGMA);
-            (shock(easel, &smoothed, &flow, radius), flow)
+            (shock(easel, &smoothed, &flow, radius, bend), flow)
         };
         let (mut sharp, mut flow) = round(picture);
         for _ in 1..rounds as usize {
             (sharp, flow) = round(&sharp);
         }
-        smooth(easel, &sharp, &flow, ANTIALIAS, false)
+        Ok(smooth(easel, &sharp, &flow, ANTIALIAS, false))
     },
 };
 
@@ -49,7 +58,9 @@ pub(super) fn smooth(easel: &Easel, picture: &Texture, flow: &Texture, sigma: f3
 }
 
 /// Steepens edges: each pixel takes the darkest or lightest colour within `radius` across the flow (3.3).
-pub(super) fn shock(easel: &Easel, picture: &Texture, flow: &Texture, radius: f32) -> Texture {
-    let params = ShockParams { sigma: SHOCK_SIGMA * easel.scale, radius: radius * easel.scale };
+pub(super) fn shock(easel: &Easel, picture: &Texture, flow: &Texture, radius: f32, widening: f32) -> Texture {
+    let [sigma, radius, widening, tight_bend] =
+        [SHOCK_SIGMA, radius, widening, TIGHT_BEND].map(|length| length * easel.scale);
+    let params = ShockParams { sigma, radius, widening, tight_bend };
     easel.canvas.run(&SHOCK, &params, FlowInputs { picture, flow })
 }

@@ -1,7 +1,9 @@
 //! Continuous glass patterns (Chen 2012, 6.2.1): natural texture gives way to noise that is drawn out along the flow.
+//!
+//! Departure: the pattern is added less its mean, and more where the picture is bright, so that the exposure stays.
 
-use super::Recipe;
-use crate::gpu::{Shader, pass, shader};
+use super::{Easel, Recipe};
+use crate::gpu::{Shader, Texture, pass, shader};
 
 const GLASS: Shader = shader!("filter/walk", "style/glass");
 
@@ -12,9 +14,15 @@ pass! {
 }
 
 pass! {
+    const PATTERN = GLASS.pattern;
+    params GlassParams;
+    inputs PatternInputs { grains, flow };
+}
+
+pass! {
     const STROKES = GLASS.glass;
     params GlassParams;
-    inputs StrokesInputs { smoothed, flow, grains };
+    inputs StrokesInputs { smoothed, patterns };
 }
 
 /// The radius of the Kuwahara filter that takes the natural texture out, in pixels.
@@ -35,7 +43,13 @@ pub(super) const RECIPE: Recipe = Recipe {
         let params = GlassParams { width: width * easel.scale, length: length * easel.scale, contrast };
         let smoothed = &super::kuwahara::kuwahara(easel, picture, FLATTEN_RADIUS, FLATTEN_SHARPNESS);
         let flow = &easel.flow(&easel.blur(smoothed, FACET_BLUR), STROKE_FLOW);
-        let grains = &easel.canvas.run(&GRAIN, &params, ());
-        easel.canvas.run(&STROKES, &params, StrokesInputs { smoothed, flow, grains })
+        let patterns = &pattern(easel, &easel.canvas.run(&GRAIN, &params, ()), flow, width, length);
+        Ok(easel.canvas.run(&STROKES, &params, StrokesInputs { smoothed, patterns }))
     },
 };
+
+/// Equation 2.2: the most of `grains` within `length` along the flow.
+pub(super) fn pattern(easel: &Easel, grains: &Texture, flow: &Texture, width: f32, length: f32) -> Texture {
+    let params = GlassParams { width: width * easel.scale, length: length * easel.scale, contrast: 0.0 };
+    easel.canvas.run(&PATTERN, &params, PatternInputs { grains, flow })
+}

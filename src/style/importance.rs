@@ -1,11 +1,15 @@
 //! The importance map, and the styles blended over its levels. At importance 1 the picture is left as it is.
+//!
+//! Saliency departs from Itti et al. 1998 in three ways, for speed: it has two pairs of centre and surround and not
+//! six, it measures orientation by derivatives and not Gabor filters, and it sums the maps without promoting lone peaks.
 
 use super::settings::Importance;
-use super::{ContextSettings, Easel};
+use super::{ContextSettings, Easel, Reel, Washes};
 use crate::Result;
 use crate::filter::{bilateral, gaussian, reduce};
 use crate::gpu::{Canvas, Gpu, Shader, Texture, Tiles, pass, shader};
 use crate::picture::{Plane, Size};
+use crate::trace::{self, Curve};
 use glam::Vec2;
 use image::GrayImage;
 
@@ -15,6 +19,18 @@ pass! {
     const SALIENCY = IMPORTANCE.saliency;
     params ();
     inputs SaliencyInputs { fine_center, coarse_center, fine_surround, coarse_surround };
+}
+
+pass! {
+    const ORIENTED = IMPORTANCE.oriented;
+    params OrientedParams { arm: f32 };
+    inputs OrientedInputs { picture };
+}
+
+pass! {
+    const ORIENTATION = IMPORTANCE.orientation;
+    params ();
+    inputs OrientationInputs { fine_center, coarse_center, fine_surround, coarse_surround, in_color };
 }
 
 pass! {
@@ -49,6 +65,8 @@ const FLOW_APRON: f32 = 16.0;
 const SALIENCY_CELL: f32 = 8.0;
 /// The blurs of the two centres and the two surrounds, in cells.
 const SALIENCY_BLURS: [f32; 4] = [0.7, 1.5, 4.0, 10.0];
+/// Half the span of the derivatives that measure orientation, in pixels at 576 rows: above that of grain.
+const ORIENTATION_ARM: f32 = 2.0;
 /// The blur, in cells, that spreads saliency over the whole of a thing.
 const SALIENCY_SPREAD: f32 = 2.5;
 /// The percentile of saliency that gets full importance, so that one highlight does not set the scale.
@@ -102,15 +120,17 @@ impl Stylist {
         let mask = mask.map(|mask| {
             image::imageops::resize(mask, size.width as u32, size.height as u32, image::imageops::FilterType::Triangle)
         });
+        let stroked = Plane::from_fn(cells, |x, y| (255.0 * settings.stroked((x, y), cells)).round() as u8);
         let fixed = Plane::from_fn(size, |x, y| {
             let at = Vec2::new(x as f32, y as f32) + 0.5;
+            let cell = at / extent * Vec2::new(cells.width as f32, cells.height as f32) - 0.5;
             let own = match settings.importance() {
                 Importance::Gradient => 1.0 - (at - from).dot(to - from) / from.distance_squared(to),
                 Importance::Radial => 1.0 - at.distance(from) / from.distance(to),
                 Importance::Mask => mask.as_ref().map_or(0.0, |mask| f32::from(mask[(x as u32, y as u32)][0]) / 255.0),
+                Importance::Strokes => stroked.sample(cell.x, cell.y) / 255.0,
                 Importance::Cutaway | Importance::Saliency => 0.0,
             };
-            let cell = at / extent * Vec2::new(cells.width as f32, cells.height as f32) - 0.5;
             (255.0 * own).max(near.sample(cell.x, cell.y)).round() as u8
         });
         Self {
@@ -130,6 +150,25 @@ impl Stylist {
         }
     }
 
+    /// What a video needs so that its paint holds together, if a style needs any. `factor` is that of its pictures.
+    pub(crate) fn reel(&self, gpu: &Gpu, factor: usize) -> Option<Reel> {
+        let style = self.settings.style.iter().find(|style| style.name() == super::watercolor::RECIPE.name)?;
+        let ([radius, ..], canvas) = (self.settings.values(*style), Canvas::whole(gpu, self.fixed.size()));
+        Some(Reel::new(
+            gpu,
+            Easel { canvas, flow: self.settings.flow, scale: self.scale, washes: None },
+            radius,
+            factor,
+        ))
+    }
+
+    /// The curves of the `diffusion` style, if that is the only one.
+    pub(crate) fn curves(&self, canvas: &Canvas, picture: &Texture) -> Option<Result<Vec<Curve>>> {
+        let [style] = self.settings.style[..] else { return None };
+        let search = super::diffusion::search(self.scale, self.settings.values(style));
+        (style.name() == super::diffusion::RECIPE.name).then(|| trace::curves(canvas, picture, search))
+    }
+
     /// The longest reach of the styles, unless the whole picture is needed.
     fn reach(&self) -> Option<f32> {
         if self.lacks_saliency() {
@@ -147,11 +186,18 @@ impl Stylist {
     fn salient(&self, canvas: &Canvas, picture: &Texture) -> Result<Texture> {
         let factor = (SALIENCY_CELL * self.scale).round() as usize;
         let small = canvas.reduced(factor);
-        let reduced = reduce(&small, picture, factor);
-        let [fine_center, coarse_center, fine_surround, coarse_surround] =
-            &SALIENCY_BLURS.map(|sigma| gaussian(&small, &reduced, sigma));
-        let inputs = SaliencyInputs { fine_center, coarse_center, fine_surround, coarse_surround };
-        let saliency = gaussian(&small, &small.run(&SALIENCY, &(), inputs), SALIENCY_SPREAD);
+        let blurs = |feature: &Texture| {
+            let reduced = reduce(&small, feature, factor);
+            SALIENCY_BLURS.map(|sigma| gaussian(&small, &reduced, sigma))
+        };
+        let [fine_center, coarse_center, fine_surround, coarse_surround] = &blurs(picture);
+        let in_color =
+            &small.run(&SALIENCY, &(), SaliencyInputs { fine_center, coarse_center, fine_surround, coarse_surround });
+        let oriented =
+            canvas.run(&ORIENTED, &OrientedParams { arm: ORIENTATION_ARM * self.scale }, OrientedInputs { picture });
+        let [fine_center, coarse_center, fine_surround, coarse_surround] = &blurs(&oriented);
+        let inputs = OrientationInputs { fine_center, coarse_center, fine_surround, coarse_surround, in_color };
+        let saliency = gaussian(&small, &small.run(&ORIENTATION, &(), inputs), SALIENCY_SPREAD);
 
         let mut values: Vec<f32> = saliency.read_floats()?.iter().map(|pixel| pixel[0]).collect();
         values.sort_by(f32::total_cmp);
@@ -167,7 +213,12 @@ impl Stylist {
     }
 
     /// The styles' colours times their weights, with the sum of the weights as alpha.
-    pub(crate) fn paint(&mut self, canvas: &Canvas, picture: &Texture) -> Result<Option<Texture>> {
+    pub(crate) fn paint(
+        &mut self,
+        canvas: &Canvas,
+        picture: &Texture,
+        washes: Option<&Washes>,
+    ) -> Result<Option<Texture>> {
         if self.lacks_saliency() {
             self.importance = Some(self.salient(canvas, picture)?);
         }
@@ -178,8 +229,9 @@ impl Stylist {
         for (&style, levels) in self.settings.style.iter().zip(levels.windows(3)) {
             let level = LevelParams { above: levels[0], own: levels[1], below: levels[2] };
             let restraint = canvas.run(&RESTRAIN, &level, RestrainInputs { importance });
-            let easel = Easel { canvas: canvas.restrained(restraint), flow: self.settings.flow, scale: self.scale };
-            let painted = (style.0.paint)(&easel, picture, self.settings.values(style));
+            let easel =
+                Easel { canvas: canvas.restrained(restraint), flow: self.settings.flow, scale: self.scale, washes };
+            let painted = (style.0.paint)(&easel, picture, self.settings.values(style))?;
             let so_far = sum.unwrap_or_else(|| canvas.blank());
             sum = Some(canvas.run(&ADD, &level, AddInputs { importance, so_far: &so_far, painted: &painted }));
         }

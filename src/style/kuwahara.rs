@@ -3,7 +3,7 @@
 use super::{DETAIL_FLOW, Easel, Recipe};
 use crate::gpu::{Shader, Texture, pass, shader};
 
-const SHADER: Shader = shader!("style/kuwahara");
+const SHADER: Shader = shader!("filter/walk", "style/kuwahara");
 
 pass! {
     const KUWAHARA = SHADER.kuwahara;
@@ -18,7 +18,7 @@ pub(super) const RECIPE: Recipe = Recipe {
     name: "kuwahara",
     knobs: &[("radius", 7.0, 1.0..=16.0), ("sharpness", 8.0, 1.0..=16.0)],
     reach: |[radius, ..]| Some(2.0 * radius),
-    paint: |easel, picture, [radius, sharpness, ..]| kuwahara(easel, picture, radius, sharpness),
+    paint: |easel, picture, [radius, sharpness, ..]| Ok(kuwahara(easel, picture, radius, sharpness)),
 };
 
 pub(super) fn kuwahara(easel: &Easel, picture: &Texture, radius: f32, sharpness: f32) -> Texture {

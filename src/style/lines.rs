@@ -40,7 +40,7 @@ pub(super) const FDOG: Recipe = Recipe {
         // A second round on the picture with its lines joins up their gaps.
         let first = pen.over(easel, picture, picture, &flow);
         let response = &pen.response(easel, &first, &flow);
-        easel.canvas.run(&ALONE, &pen.ink(), ResponseInputs { response })
+        Ok(easel.canvas.run(&ALONE, &pen.ink(), ResponseInputs { response }))
     },
 };
 
@@ -56,7 +56,7 @@ pub(super) const XDOG: Recipe = Recipe {
     paint: |easel, picture, [width, sharpen, epsilon, steepness]| {
         let flow = easel.outlines(picture);
         let response = &fdog(&easel.canvas, picture, &flow, width * easel.scale, XDOG_LENGTH * easel.scale);
-        easel.canvas.run(&TONES, &XdogParams { epsilon, sharpen, steepness }, ResponseInputs { response })
+        Ok(easel.canvas.run(&TONES, &XdogParams { epsilon, sharpen, steepness }, ResponseInputs { response }))
     },
 };
 

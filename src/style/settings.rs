@@ -1,7 +1,10 @@
 //! The `[context]` table.
 
+use super::stroke::{self, Stroke};
 use super::{RECIPES, Recipe};
 use crate::filter::Flow;
+use crate::picture::Size;
+use crate::picture::grid::Place;
 use crate::text::Fault;
 use crate::text::range::within;
 use serde::Deserialize;
@@ -45,6 +48,7 @@ pub(super) enum Importance {
     Gradient,
     Radial,
     Mask,
+    Strokes,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -63,6 +67,7 @@ pub(crate) struct ContextSettings {
     pub(super) from: [f32; 2],
     pub(super) to: [f32; 2],
     pub mask: Option<PathBuf>,
+    stroke: Vec<Stroke>,
     /// By style, then by knob.
     settings: BTreeMap<String, BTreeMap<String, f32>>,
 }
@@ -87,6 +92,7 @@ impl Default for ContextSettings {
             from: [0.5, 0.8],
             to: [0.5, 0.2],
             mask: None,
+            stroke: Vec::new(),
             settings: BTreeMap::new(),
         }
     }
@@ -109,6 +115,12 @@ impl ContextSettings {
         if self.importance() == Importance::Mask && self.mask.is_none() {
             return Err(Fault::new("importance", "add `mask`, a picture that is white where detail is kept"));
         }
+        if self.importance() == Importance::Strokes && self.stroke.is_empty() {
+            return Err(Fault::new("importance", "add a [[context.stroke]] for each style"));
+        }
+        for (number, stroke) in self.stroke.iter().enumerate() {
+            stroke.check(self.level_of(stroke).is_some()).map_err(|fault| fault.under(number).under("stroke"))?;
+        }
         for (name, values) in &self.settings {
             let names = || Style::names().collect::<Vec<_>>().join(", ");
             let style = Style::try_from(name.clone()).map_err(|_| {
@@ -130,7 +142,19 @@ impl ContextSettings {
     }
 
     pub(super) fn importance(&self) -> Importance {
-        self.importance.or(self.mask.as_ref().map(|_| Importance::Mask)).unwrap_or_default()
+        let implied = self.mask.as_ref().map(|_| Importance::Mask).or(self.stroke.first().map(|_| Importance::Strokes));
+        self.importance.or(implied).unwrap_or_default()
+    }
+
+    /// The importance at which a stroke's style is pure, if it is one of those in use.
+    fn level_of(&self, stroke: &Stroke) -> Option<f32> {
+        let own = self.style.iter().zip(self.levels()).find(|(style, _)| style.0.is_called(&stroke.style));
+        if stroke.style == "none" { Some(1.0) } else { own.map(|(_, level)| level) }
+    }
+
+    /// The importance that the strokes give a pixel of a picture of `size`.
+    pub(super) fn stroked(&self, pixel: Place, size: Size) -> f32 {
+        stroke::importance(self.stroke.iter().filter_map(|own| Some((self.level_of(own)?, own.distance(pixel, size)))))
     }
 
     pub(super) fn levels(&self) -> Vec<f32> {

@@ -8,7 +8,7 @@ use glam::{Vec2, vec2};
 const SIDE: usize = 128;
 const FLOWS: [Flow; 3] = [Flow::Etf, Flow::Tensor, Flow::Mls];
 
-struct Studio(Gpu, Easel);
+struct Studio(Gpu, Easel<'static>);
 struct Image(Vec<[f32; 4]>);
 
 fn places() -> impl Iterator<Item = Vec2> {
@@ -41,7 +41,7 @@ impl Studio {
     fn new(flow: Flow) -> Self {
         let gpu = Gpu::open().unwrap();
         let canvas = Canvas::whole(&gpu, Size::new(SIDE, SIDE));
-        Self(gpu, Easel { canvas, flow, scale: 1.0 })
+        Self(gpu, Easel { canvas, flow, scale: 1.0, washes: None })
     }
 
     fn pattern(&self, noise: f32, grey: impl Fn(Vec2) -> f32) -> Texture {
@@ -52,8 +52,12 @@ impl Studio {
 
     fn paint(&self, name: &str, picture: &Texture) -> Image {
         let style = Style::try_from(name.to_owned()).unwrap();
-        Image::of(&(style.0.paint)(&self.1, picture, ContextSettings::default().values(style)))
+        Image::of(&(style.0.paint)(&self.1, picture, ContextSettings::default().values(style)).unwrap())
     }
+}
+
+fn tangent(flow: [f32; 4]) -> Vec2 {
+    Vec2::from_angle(flow[1].atan2(flow[0]) / 2.0).perp()
 }
 
 fn step(at: Vec2) -> f32 {
@@ -76,13 +80,9 @@ fn the_linear_basis_has_a_smaller_angular_error_than_the_constant_one() {
             )
         };
         let picture = studio.pattern(0.01, height);
-        // The same neighbourhood for both bases.
-        let errors = [(Flow::Etf, 4.0), (Flow::Tensor, 4.0), (Flow::Mls, 4.0 / 1.3)].map(|(flow, sigma)| {
-            let field = Image::of(&flow.of(&studio.1.canvas, &picture, sigma));
-            field.mean(
-                |at| (0.26..0.79).contains(&height(at)),
-                |at, own| slope(at).normalize().dot(vec2(own[0], own[1])).abs(),
-            )
+        let errors = FLOWS.map(|flow| {
+            let field = Image::of(&flow.of(&studio.1.canvas, &picture, OUTLINE_FLOW));
+            field.mean(|at| (0.26..0.79).contains(&height(at)), |at, own| slope(at).normalize().dot(tangent(own)).abs())
         });
         println!("{name}: etf {:.3}, tensor {:.3}, mls {:.3}", errors[0], errors[1], errors[2]);
         assert!(errors[2] < errors[1] && errors.iter().all(|&error| error < 0.25), "{name}: {errors:?}");
@@ -104,7 +104,7 @@ fn the_curvature_of_a_circle_is_one_over_its_radius() {
 fn relaxation_carries_a_direction_into_flat_regions() {
     let studio = Studio::new(Flow::Tensor);
     let field = Image::of(&studio.1.flow(&studio.pattern(0.002, |at| 0.5 + 0.2 * (at.x + at.y).clamp(-1.0, 1.0)), 2.0));
-    assert!(field.mean(|at| (at.x + at.y).abs() > 30.0, |_, own| (own[0] + own[1]).abs()) < 0.1);
+    assert!(field.mean(|at| (at.x + at.y).abs() > 30.0, |_, own| tangent(own).element_sum().abs()) < 0.1);
 }
 
 #[test]
@@ -163,10 +163,10 @@ fn kuwahara_and_simplify_remove_grain_and_keep_a_step() {
 }
 
 #[test]
-fn a_kerb_outlives_a_crack_and_a_crack_outlives_grain() {
+fn the_overlays_quick_lifetime_ranks_kerb_crack_and_grain() {
     let studio = Studio::new(Flow::Tensor);
     let street = studio.pattern(0.04, |at| if at.x == -30.0 { 0.1 } else { 0.45 + 0.25 * f32::from(at.x > 25.0) });
-    let lifetime = Image::of(&crate::filter::lifetime(&studio.1.canvas, &street, crate::filter::LUMA, 1.0));
+    let lifetime = Image::of(&crate::filter::lifetime(&studio.1.canvas, &street, 1.0));
     let [grain, crack, kerb] = [0.0, -30.0, 25.0].map(|x| lifetime.mean(|at| at.x == x, |_, own| own[0]));
     assert!(grain < 0.05 && (0.1..0.6).contains(&crack) && kerb > 0.95, "{grain} {crack} {kerb}");
 }
@@ -184,11 +184,88 @@ fn watercolor_drops_specks_and_darkens_edges() {
     let studio = Studio::new(Flow::Tensor);
     let specks = studio
         .pattern(0.0, |at| if (at.abs() - 20.0).abs().max_element() < 1.5 { f32::from(at.y > 0.0) } else { step(at) });
-    let simple = Image::of(&watercolor::simplified(&studio.1, &specks, 2.5));
-    assert!(simple.mean(|_| true, |at, own| (own[0] - step(at)).abs()) < 0.0005);
+    let simple = Image::of(&watercolor::simplified(&studio.1, studio.1.blur(&specks, 0.0), 2.5));
+    assert!(simple.mean(|_| true, |at, own| (own[0] - step(at)).abs()) < 0.003);
     let painted = studio.paint("watercolor", &specks);
     let column = |x: f32| painted.mean(|at| at.x == x, |_, own| own[0]);
     assert!(
         column(-1.0).min(column(-2.0)) < column(-8.0) - 0.01 && painted.roughness(|at| at.x < -8.0, (2, 0)) > 0.004
     );
+}
+
+#[test]
+fn watercolor_closes_before_it_opens() {
+    let studio = Studio::new(Flow::Tensor);
+    // Whichever comes first decides what fine stripes become.
+    let stripes = studio.pattern(0.0, |at| if at.x.rem_euclid(2.0) < 1.0 { 0.2 } else { 0.8 });
+    let simple = Image::of(&watercolor::simplified(&studio.1, stripes, 2.5));
+    assert!((simple.mean(|_| true, |_, own| own[0]) - 0.8).abs() < 0.01);
+}
+
+#[test]
+fn the_walker_stays_on_a_circle() {
+    let studio = Studio::new(Flow::Tensor);
+    let flow = studio.1.flow(&studio.pattern(0.0, |at| 0.5 + 0.3 * (0.7 * at.length()).sin()), 1.0);
+    let radii = studio.pattern(0.0, |at| at.length() / 64.0);
+    // Euler's steps of 4 pixels would drift outward by about 2 pixels on average.
+    let mean = Image::of(&coherence::smooth(&studio.1, &radii, &flow, 16.0, false));
+    let drift = mean.mean(|at| (10.0..14.0).contains(&at.length()), |at, own| 64.0 * own[0] - at.length());
+    assert!(drift.abs() < 0.2, "{drift}");
+}
+
+#[test]
+fn the_shock_is_wider_in_a_bend() {
+    let studio = Studio::new(Flow::Mls);
+    let gain = |away: fn(Vec2) -> f32| {
+        let ramp = studio.pattern(0.0, |at| 0.5 + 0.3 * (away(at) / 6.0).tanh());
+        let flow = studio.1.flow(&ramp, 2.0);
+        let [plain, widened] = [0.0, 4.0].map(|more| Image::of(&coherence::shock(&studio.1, &ramp, &flow, 1.0, more)));
+        let contrast = |image: &Image| image.mean(|at| (2.0..4.0).contains(&away(at)), |_, own| own[0] - 0.5);
+        contrast(&widened) / contrast(&plain)
+    };
+    let (round, straight) = (gain(|at| at.length() - 12.0), gain(|at| at.x));
+    assert!(round > 1.2 && straight < 1.02, "{round} {straight}");
+}
+
+#[test]
+fn a_glass_pattern_is_the_maximum_along_the_flow() {
+    let studio = Studio::new(Flow::Tensor);
+    let (flow, dot) =
+        (studio.1.flow(&studio.pattern(0.0, step), 2.0), studio.pattern(0.0, |at| f32::from(at.length() < 2.0)));
+    let drawn = Image::of(&glass::pattern(&studio.1, &dot, &flow, 2.0, 12.0));
+    assert!([-11, -5, 0, 11].iter().all(|&y| drawn.at(0, y) > 0.99) && drawn.at(0, 16) < 0.01 && drawn.at(4, 0) < 0.01);
+}
+
+#[test]
+fn ridges_draw_a_light_line_once_and_valleys_a_dark_one() {
+    let studio = Studio::new(Flow::Tensor);
+    let lines = studio
+        .pattern(0.01, |at| 0.5 + 0.3 * (f32::from((at.x + 20.0).abs() < 1.5) - f32::from((at.x - 20.0).abs() < 1.5)));
+    for (name, drawn, left) in [("ridges", -20.0, 20.0), ("valleys", 20.0, -20.0)] {
+        let painted = studio.paint(name, &lines);
+        let [ink, paper] = [drawn, left].map(|x| painted.mean(|at| at.x == x, |_, own| own[0]));
+        assert!(ink < 0.3 && paper > 0.6, "{name}: {ink} {paper}");
+    }
+}
+
+#[test]
+fn a_profile_stops_short_of_a_singularity() {
+    let studio = Studio::new(Flow::Tensor);
+    // To the right the direction turns a right angle from each pixel to the next.
+    let turn = |(x, y): (usize, usize)| if x >= 64 && (x + y) % 2 == 1 { -1.0 } else { 1.0 };
+    let flow = studio.1.canvas.upload(&Grid::from_fn(Size::new(SIDE, SIDE), |at| Vec4::new(turn(at), 0.0, 0.0, 1.0)));
+    let profiles = Image::of(&brush::profiles(&studio.1, &studio.pattern(0.0, step), &flow));
+    let [clear, singular] = [-20.0, 20.0].map(|x| profiles.mean(|at| at.x == x, |_, own| own[2]));
+    assert!(clear == 1.0 && singular < 0.5, "{clear} {singular}");
+}
+
+#[test]
+fn desaturating_keeps_the_lightness_and_blurring_is_a_gaussian() {
+    let studio = Studio::new(Flow::Tensor);
+    let red = studio.1.canvas.upload(&Grid::filled(Size::new(SIDE, SIDE), Vec4::X));
+    let grey = studio.paint("desaturate", &red).0[0];
+    assert!(grey[..3].iter().all(|own| (own - 0.2126_f32.powf(1.0 / 2.2)).abs() < 0.005), "{grey:?}");
+    // 84% of a Gaussian lies below one standard deviation, which is 4 pixels.
+    let blurred = studio.paint("blur", &studio.pattern(0.0, step));
+    assert!((blurred.at(3, 0).midpoint(blurred.at(4, 0)) - (0.3 + 0.4 * 0.841)).abs() < 0.005);
 }

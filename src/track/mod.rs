@@ -6,6 +6,7 @@
 //! "The tracker's pixels" are those of a `Pyramid`'s first level, which has about 360 rows.
 
 mod corners;
+mod dense;
 mod displacement;
 mod fit;
 mod leap;
@@ -15,9 +16,11 @@ mod pyramid;
 mod steady;
 mod survey;
 mod tracker;
+mod trajectories;
 mod viewpoint;
 
 pub(crate) use displacement::displacement;
 pub(crate) use steady::{aligned, stands_still};
 pub(crate) use tracker::Tracker;
+pub(crate) use trajectories::{Trajectories, Way};
 pub(crate) use viewpoint::Viewpoint;

@@ -12,6 +12,7 @@ mod dialog;
 mod document;
 mod drawing;
 mod handover;
+mod kerbs;
 mod lettering;
 mod map;
 mod mouse;

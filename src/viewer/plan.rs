@@ -1,6 +1,7 @@
 //! The plan beside the picture: the site from above, on its aerial photo, with what the camera sees.
 
 use super::canvas::{RED, SKY, color_of, note, pair, zoom_asked};
+use super::kerbs::Kerbs;
 use super::map::{Chart, Map, Side};
 use super::task::Task;
 use super::tool::Tool;
@@ -10,6 +11,7 @@ use crate::annotate::{footprint, round_step};
 use crate::camera::Camera;
 use crate::geo::{LocalFrame, Unit, Units, bounds};
 use crate::scene::Scene;
+use crate::street::Kerb;
 use eframe::egui::{
     self, Align2, Color32, FontId, Mesh, Painter, Pos2, Rect, Sense, Shape, Stroke, TextureHandle, Ui, vec2,
 };
@@ -18,6 +20,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 const PAPER: Color32 = Color32::from_rgb(34, 40, 48);
+const KERB: Color32 = Color32::from_gray(170);
 /// Points to a metre.
 const ZOOMS: (f64, f64) = (0.002, 400.0);
 /// The share of the plan that what it is fitted to fills, and the least metres across that.
@@ -43,6 +46,7 @@ pub(super) struct Plan {
     asked: Option<(Option<PathBuf>, LocalFrame, DVec2)>,
     reading: Option<Task<Result<Aerial>>>,
     aerial: Aerial,
+    pub kerbs: Kerbs,
     /// The site's shapes, and what they were made for.
     shapes: Option<(Arc<Scene>, Chart, Vec<Shape>)>,
 }
@@ -64,7 +68,7 @@ fn read_aerial(context: &egui::Context, scene: &Scene) -> Result<Aerial> {
 
 impl Plan {
     pub fn new(is_open: bool) -> Self {
-        Self { is_open, chart: None, asked: None, reading: None, aerial: None, shapes: None }
+        Self { is_open, chart: None, asked: None, reading: None, aerial: None, kerbs: Kerbs::default(), shapes: None }
     }
 
     /// Keeps the aerial photo up with the scene, and says why if it cannot be read.
@@ -168,6 +172,8 @@ impl Viewer {
             mesh.indices.extend([0, 1, 2, 2, 1, 3]);
             painter.add(mesh);
         }
+        let line = |kerb: &Kerb| Shape::line(kerb.iter().map(|&at| chart.place(at)).collect(), Stroke::new(1.0, KERB));
+        painter.extend(self.plan.kerbs.lines.iter().map(line));
         self.plan.shapes.take_if(|(own, drawn, _)| !Arc::ptr_eq(own, &scene) || *drawn != chart);
         let (.., shapes) =
             self.plan.shapes.get_or_insert_with(|| (scene.clone(), chart, site_shapes(painter, &scene, chart)));
@@ -191,6 +197,9 @@ impl Viewer {
         if let Some(error) = self.plan.follow_backdrop(ui.ctx(), &scene) {
             self.say(error);
         }
+        let plate = self.plate.clone().filter(|plate| plate.format().size == self.size && !scene.is_camera_unplaced());
+        let seen = plate.zip(self.camera());
+        self.plan.kerbs.follow(ui.ctx(), &scene, seen);
         let camera = match &self.tool {
             Tool::Points(points) => points.fit().map(|fit| fit.camera.clone()),
             _ => self.camera(),

@@ -136,8 +136,11 @@ fn a_pipe_tells_its_cover_where_it_is_clicked_and_the_measure_finds_it() {
     }
     desk.key(Modifiers::NONE, Key::M);
     [dvec3(-3.0, 12.0, 0.0), dvec3(0.0, 8.0, 0.0)].into_iter().for_each(|point| desk.click(point));
-    assert!(desk.says("5.00 m on the ground") && desk.says("to the side of Main, cover 1.30 m"));
-    assert!(desk.says("2.80 m to") || desk.says("2.79 m to"));
+    // One point of the window is 2 cm of the ground there.
+    let about = |centimetres: i32, words: &str| {
+        (-2..=2).any(|off| desk.says(&format!("{:.2} m {words}", f64::from(centimetres + off) / 100.0)))
+    };
+    assert!(about(500, "on the ground") && about(280, "to the side of Main, cover 1.30 m"));
 }
 
 #[test]

@@ -88,9 +88,11 @@ fn an_aerial_photo_lies_under_the_plan_where_its_world_file_says() {
     lab.ok("brief scene.toml road.png -o out.html");
     let page = lab.text("out.html");
     let data = page.split("<image href=\"data:image/jpeg;base64,").nth(1).unwrap().split('"').next().unwrap();
-    let shown = image::load_from_memory(&base64::engine::general_purpose::STANDARD.decode(data).unwrap()).unwrap().into_rgb8();
+    let shown =
+        image::load_from_memory(&base64::engine::general_purpose::STANDARD.decode(data).unwrap()).unwrap().into_rgb8();
     for (is_east, is_north) in [(false, false), (false, true), (true, false), (true, true)] {
-        let pixel = shown[(shown.width() / 2 - 10 + 20 * u32::from(is_east), shown.height() / 2 + 10 - 20 * u32::from(is_north))];
+        let pixel = shown
+            [(shown.width() / 2 - 10 + 20 * u32::from(is_east), shown.height() / 2 + 10 - 20 * u32::from(is_north))];
         assert!(crate::lab::apart(pixel.0, [shade(is_east), shade(is_north), 20]) < 30, "{pixel:?}");
     }
     std::fs::remove_file(lab.path("air.pgw")).unwrap();

@@ -54,7 +54,7 @@ fn cutaways_look_as_they_did() {
 
 #[test]
 fn styles_look_as_they_did() {
-    for style in ["fdog", "abstraction", "coherence", "kuwahara", "xdog", "glass", "brush", "watercolor", "simplify"] {
+    for style in crate::style::STYLES.into_iter().chain(["ridges", "valleys", "diffusion", "desaturate", "blur"]) {
         holds(style, 256, &format!("stylize street.png --style {style}"));
     }
 }

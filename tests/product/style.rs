@@ -4,7 +4,8 @@ use crate::lab::{Lab, MAIN, apart, mean_difference, pixel_of};
 use crate::street::Street;
 use image::RgbImage;
 
-const STYLES: [&str; 9] =
+/// Those that follow a flow field.
+pub const STYLES: [&str; 9] =
     ["fdog", "abstraction", "coherence", "kuwahara", "xdog", "glass", "brush", "watercolor", "simplify"];
 
 fn rows(picture: &RgbImage, from: usize, to: usize) -> &[u8] {
@@ -93,4 +94,69 @@ fn the_context_keeps_the_cutaway_and_the_people_real() {
             && plain[walker][1] < 80
     );
     assert!(styled[(230, 345)][0] > 230 && plain[(230, 345)][0] < 140);
+}
+
+#[test]
+fn strokes_say_which_style_goes_where() {
+    let lab = Lab::new();
+    lab.road(400, 200);
+    let stroke = |style: &str, x: f32| {
+        format!("[[context.stroke]]\nstyle = '{style}'\npoints = [[{x}, 0], [{x}, 1]]\nradius = 57.6\n")
+    };
+    lab.write("strokes.toml", format!("[context]\nstyle = 'fdog'\n{}{}", stroke("none", 0.1), stroke("fdog", 0.9)));
+    lab.ok("stylize road.png -o out.png --scene strokes.toml");
+    // The strokes' rims are at 60 and 340. A line drawing of a plain road is white.
+    for (x, grey) in [(40, 120), (130, 154), (200, 187), (360, 255)] {
+        assert!(apart(lab.photo("out.png")[(x, 100)].0, [grey; 3]) < 4, "{x}");
+    }
+    lab.refuses("stylize road.png -o out.png --scene strokes.toml --style blur", &["stroke.1.style", "context.style"]);
+}
+
+#[test]
+fn a_patch_that_differs_only_in_orientation_is_salient() {
+    let lab = Lab::new();
+    let is_patch = |x: u32, y: u32| x.abs_diff(96).max(y.abs_diff(96)) < 32;
+    let stripes = |x, y| if (if is_patch(x, y) { y } else { x }) % 10 < 5 { [170, 60, 60] } else { [230, 120, 120] };
+    RgbImage::from_fn(320, 320, |x, y| stripes(x, y).into()).save(lab.path("in.png")).unwrap();
+    lab.ok("stylize in.png -o out.png --style desaturate --importance saliency");
+    let [kept, faded] = [(96, 96), (240, 240)].map(|at| lab.photo("out.png")[at].0).map(|[red, green, _]| red - green);
+    assert!(kept > 85 && faded < 40, "{kept} {faded}");
+}
+
+#[test]
+fn diffusion_curves_rebuild_the_street_and_are_written_as_svg() {
+    let lab = Lab::new();
+    lab.ffmpeg("-i $ROOT/media/street.mp4 -frames:v 1 in.png");
+    lab.ok("stylize in.png -o out.png --style diffusion");
+    let (before, after) = (lab.photo("in.png"), lab.photo("out.png"));
+    let squares: f64 = before.iter().zip(after.iter()).map(|(a, b)| f64::from(a.abs_diff(*b)).powi(2)).sum();
+    let decibels = 10.0 * (255.0 * 255.0 * before.len() as f64 / squares).log10();
+    assert!((22.0..45.0).contains(&decibels), "{decibels}");
+
+    RgbImage::from_fn(200, 100, |x, _| if x < 80 { [200, 0, 0] } else { [0, 0, 200] }.into())
+        .save(lab.path("two.png"))
+        .unwrap();
+    lab.ok("stylize two.png -o out.svg --style diffusion");
+    let text = lab.text("out.svg");
+    let svg = roxmltree::Document::parse(&text).unwrap();
+    let edges: Vec<_> = svg.descendants().filter(|node| node.attribute("data-lifetime") == Some("1.00")).collect();
+    let [edge] = edges[..] else { panic!("{text}") };
+    let numbers: Vec<f32> = edge.attribute("d").unwrap().split(['M', 'C', ' ', ',']).flat_map(str::parse).collect();
+    assert!(numbers.iter().step_by(2).all(|x| (x - 80.0).abs() < 0.2), "{numbers:?}");
+    // One who walks down the picture has its right half on their left.
+    let blue_side = if numbers[1] < numbers[numbers.len() - 1] { "data-left" } else { "data-right" };
+    assert!(edge.attribute(blue_side).unwrap().contains("00c8"), "{text}");
+    lab.refuses("stylize two.png -o other.svg --style xdog", &["other.svg", "diffusion"]);
+}
+
+#[test]
+fn a_watercolor_video_keeps_every_frame_and_its_still_regions_calm() {
+    let lab = Lab::new();
+    Street { fps: 5.0, seconds: 1.6, actors: Street::busy().actors[..1].into(), ..Street::busy() }
+        .film(&lab.path("in.mkv"), "-c:v ffv1");
+    lab.ok("stylize in.mkv -o out.mkv --lossless --style watercolor");
+    let frames = lab.frames("out.mkv");
+    let changes: Vec<f64> =
+        frames.windows(2).map(|pair| mean_difference(rows(&pair[0], 260, 360), rows(&pair[1], 260, 360))).collect();
+    assert!(frames.len() == 8 && frames[0] != frames[7] && changes.iter().all(|&change| change < 1.0), "{changes:?}");
 }

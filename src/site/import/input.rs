@@ -24,18 +24,20 @@ pub(super) enum Format {
     Hydraulic,
     Ifc,
     GeoTiff,
+    Cloud,
 }
 
 const ARCHIVES: [&str; 3] = ["zip", "kmz", "ifczip"];
 
 /// Formats that cannot be read: their extensions, their name, and what to export instead.
-const UNREADABLE: [(&str, &str, &str); 7] = [
+const UNREADABLE: [(&str, &str, &str); 8] = [
     ("dwg dwt", "an AutoCAD DWG drawing", "save it as DXF, or export Civil 3D's pipe networks as LandXML"),
     ("dgn", "a MicroStation drawing", "export it as DXF, LandXML or IFC"),
     ("rvt nwd nwc ifcxml", "a building model", "export it as an .ifc file"),
     ("xls xlsx ods", "a spreadsheet", "save it as CSV"),
     ("mdb accdb sde sdf", "a database", "export its layers as a GeoPackage"),
     ("qgs qgz aprx mxd lyr lyrx vrt", "a project that only points to data", "export its layers as a GeoPackage"),
+    ("e57 rcp rcs", "a scanner's project", "export its points as LAZ or PLY"),
     ("7z rar gz tar", "an archive other than zip", "unpack it"),
 ];
 
@@ -57,6 +59,7 @@ impl Format {
             "dxf" => Self::Dxf,
             "inp" => Self::Hydraulic,
             "ifc" => Self::Ifc,
+            "las" | "laz" | "ply" => Self::Cloud,
             "tif" | "tiff" => Self::GeoTiff,
             _ => return None,
         })
@@ -104,7 +107,7 @@ fn unknown(path: &Path) -> Error {
         None => Error::file(
             path,
             "its format is not known; give a .gpkg, .shp, .geojson, .json, .gdb, .tab, .gml, .kml, .kmz, .dxf, \
-             LandXML .xml, .ifc, .inp, .csv or .tif, or a .zip of them",
+             LandXML .xml, .ifc, .inp, .csv, .las, .laz, .ply, .xyz or .tif, or a .zip of them",
         ),
     }
 }

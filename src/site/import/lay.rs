@@ -4,7 +4,7 @@ use super::Survey;
 use super::depth::{self, Bed, Doubt};
 use super::reading::{Node, Run};
 use super::tally::Tally;
-use crate::site::{Dig, Palette, Pipe, Source, Structure};
+use crate::site::{Dig, Model, Palette, Part, Pipe, Source, Structure};
 use glam::{DVec2, DVec3};
 use std::sync::Arc;
 
@@ -18,6 +18,7 @@ pub(crate) struct Laid {
     pub pipes: Vec<Pipe>,
     pub structures: Vec<Structure>,
     pub digs: Vec<Dig>,
+    pub scan: Option<Model>,
     pub warnings: Vec<String>,
 }
 
@@ -37,14 +38,17 @@ impl Survey<'_> {
         let pipes: Vec<Pipe> = self.runs.iter().flat_map(|run| laying.pipes(run)).collect();
         let structures: Vec<Structure> = self.nodes.iter().map(|node| laying.structure(node)).collect();
         let has_ground = self.grid.is_some() || !self.surface.is_empty() || !self.spots.is_empty();
-        if pipes.is_empty() && structures.is_empty() && !has_ground {
+        if pipes.is_empty() && structures.is_empty() && !has_ground && self.scan.is_empty() {
             self.warnings.push("no pipe, structure or ground was taken from it".into());
         }
+        self.scan.iter_mut().flatten().for_each(|vertex| vertex.position.z -= bed.datum);
+        let scan = Some(Part { triangles: self.scan, texture: None }).filter(|part| !part.triangles.is_empty());
         let named = |warning: String| format!("{}: {warning}", laying.file);
         Laid {
             pipes,
             structures,
             digs: self.digs,
+            scan: scan.map(|part| Model { utility: None, parts: Arc::new(vec![part]) }),
             warnings: self.warnings.into_iter().chain(laying.tally.lines()).map(named).collect(),
         }
     }
@@ -96,6 +100,7 @@ impl Laying<'_> {
                 owner: run.owner.clone(),
                 accuracy: run.accuracy,
                 shift: run.shift,
+                scatter: run.scatter,
                 assumed_size: run.assumed_size,
                 assumed_depth: depths.doubt.is_some(),
                 source: Arc::new(Source {

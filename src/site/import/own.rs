@@ -34,6 +34,8 @@ impl<'a> Own<'a> {
         run.assumed_size |= self.assumes("size");
         run.assumed_depth = self.assumes("depth");
         run.shift += self.number("datum_shift_m").unwrap_or(0.0).clamp(0.0, 1000.0);
+        run.scatter =
+            ["fit_across_m", "fit_down_m"].map(|name| self.number(name).unwrap_or(0.0).clamp(0.0, 20.0)).into();
         run.color = self.text("color").and_then(|color| color.to_owned().try_into().ok());
         run.continues = self.text("continues").is_some();
     }

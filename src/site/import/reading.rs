@@ -36,6 +36,7 @@ pub(super) struct Station {
 }
 
 /// A pipe's record.
+#[derive(Clone)]
 pub(super) struct Run {
     pub place: String,
     pub name: String,
@@ -55,6 +56,7 @@ pub(super) struct Run {
     /// What was guessed of its file.
     pub guesses: Vec<&'static str>,
     pub shift: f64,
+    pub scatter: DVec2,
     /// What only an export says: that its depth was assumed, its colour, and that it goes on from the record before.
     pub assumed_depth: bool,
     pub color: Option<Color>,
@@ -297,6 +299,7 @@ impl Reading<'_> {
                 .or(Accuracy::given(settings.quality, settings.tolerance)),
             guesses: self.guesses.clone(),
             shift: self.entry.shift().map_or(0.0, |shift| shift.accuracy),
+            scatter: DVec2::ZERO,
             assumed_depth: false,
             color: None,
             continues: false,

@@ -3,6 +3,7 @@
 use super::tally::Tally;
 use crate::geo::{Crs, Unit};
 use crate::gis::{Raster, Shapes};
+use crate::picture::Color;
 use crate::site::Heights;
 use glam::{DAffine2, DVec2, DVec3};
 use std::sync::Arc;
@@ -69,6 +70,24 @@ impl Terrain {
     }
 }
 
+/// A scanner's points. Once it is read, they are the records' `spots`.
+#[derive(Debug, Default)]
+pub(super) struct Cloud {
+    pub points: Vec<Spot>,
+    /// For each point, or for none.
+    pub colors: Vec<Color>,
+    /// Whether the file says that all are ground.
+    pub is_ground: bool,
+}
+
+/// A corner of a scanned triangle, with a point a little way along its normal.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct ScanCorner {
+    pub at: Spot,
+    pub tip: Spot,
+    pub color: Color,
+}
+
 /// Features that share a coordinate system and their kinds of field: a file, or some layers of one.
 #[derive(Debug, Default)]
 pub(crate) struct Records {
@@ -86,6 +105,9 @@ pub(crate) struct Records {
     pub(super) surface: Vec<[Spot; 3]>,
     pub(super) spots: Vec<Spot>,
     pub(super) terrain: Option<Terrain>,
+    /// A cloud until it is fitted, and the triangles of one that is a scan.
+    pub(super) cloud: Option<Cloud>,
+    pub(super) scan: Vec<[ScanCorner; 3]>,
     /// How many rows a list of points has.
     pub points: usize,
     pub(super) tally: Tally,
@@ -132,6 +154,7 @@ impl Records {
         let mut places: Vec<DVec2> = firsts.map(|spot| spot.truncate()).collect();
         if places.is_empty() {
             places.extend(self.surface.iter().map(|face| &face[0]).chain(&self.spots).map(|spot| spot.truncate()));
+            places.extend(self.scan.iter().map(|face| face[0].at.truncate()));
             let middle = |terrain: &Terrain| terrain.to_map.transform_point2(terrain.heights.last_cell() / 2.0);
             places.extend(self.terrain.iter().map(middle));
         }

@@ -27,6 +27,16 @@ pub(super) enum Role {
     Usual,
 }
 
+/// How points become lines and ground.
+#[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Join {
+    /// As they are, in the order of the file.
+    #[default]
+    Order,
+    Fit,
+}
+
 /// A table of codes with their roles, or a plain list of those to take.
 fn table_or_list<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<BTreeMap<String, Role>, D::Error> {
     struct Codes;
@@ -92,6 +102,13 @@ pub(crate) struct ImportSettings {
     /// If given, only these are taken. A name may end in `*`.
     #[serde(default, alias = "layers", deserialize_with = "table_or_list")]
     pub(super) codes: BTreeMap<String, Role>,
+    #[serde(default)]
+    pub(super) join: Join,
+    /// The longest stretch without picks that a fitted run goes across.
+    pub(super) gap: Option<Length>,
+    /// Whether a cloud is of an open trench or a chamber, and not of the ground.
+    #[serde(default)]
+    pub(super) scan: bool,
     pub(super) level: Option<Level>,
     pub(super) diameter_unit: Option<Unit>,
 
@@ -129,6 +146,10 @@ impl ImportSettings {
         self.diameter.map_or(Ok(()), |diameter| within("diameter", diameter, 0.001..=20.0, "metres"))?;
         self.tolerance.map_or(Ok(()), |tolerance| within("tolerance", tolerance, 0.001..=20.0, "metres"))?;
         self.cover.map_or(Ok(()), |cover| within("cover", cover, 0.0..=200.0, "metres"))?;
+        self.gap.map_or(Ok(()), |gap| within("gap", gap, 0.05..=1000.0, "metres"))?;
+        if self.gap.is_some() && self.join != Join::Fit {
+            return Err(Fault::new("gap", "it is only for fitted runs; add `join = \"fit\"`"));
+        }
         let order = self.columns.as_deref().unwrap_or("NE").to_uppercase();
         if order.matches('N').count() != 1
             || order.matches('E').count() != 1

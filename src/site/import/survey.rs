@@ -4,12 +4,12 @@ use super::fields::{self, Field, Mapping};
 use super::own::{KIND, Own};
 use super::placing::Placing;
 use super::reading::{Node, Reading, Run};
-use super::records::{Feature, Geometry, Spot, Terrain};
-use super::settings::Role;
+use super::records::{Feature, Geometry, ScanCorner, Spot, Terrain};
+use super::settings::{Join, Role};
 use super::tally::Tally;
 use super::{Import, ImportSettings, Records};
 use crate::geo::{Crs, Length, LocalFrame, Unit, bounds};
-use crate::site::{Dig, DigSettings, Grid, Utility};
+use crate::site::{Dig, DigSettings, Grid, Utility, Vertex};
 use crate::text::Fault;
 use glam::{DVec2, DVec3};
 
@@ -21,6 +21,7 @@ pub(crate) struct Survey<'a> {
     pub(super) runs: Vec<Run>,
     pub(super) nodes: Vec<Node>,
     pub(super) digs: Vec<Dig>,
+    pub(super) scan: Vec<[Vertex; 3]>,
     /// The ground: a grid, triangles, spot heights that were surveyed as such, and the levels of lids.
     pub grid: Option<Grid>,
     pub surface: Vec<[DVec3; 3]>,
@@ -44,6 +45,7 @@ impl<'a> Survey<'a> {
             runs: Vec::new(),
             nodes: Vec::new(),
             digs: Vec::new(),
+            scan: Vec::new(),
             grid: None,
             surface: Vec::new(),
             spots: Vec::new(),
@@ -57,6 +59,7 @@ impl<'a> Survey<'a> {
             if let Some(placing) = records.placing(settings, &frame.crs) {
                 let reading = survey.reading(records, &placing, frame, site)?;
                 survey.add_ground(records, &reading);
+                survey.scan.extend(records.scan.iter().filter_map(|corners| scanned(corners, &reading)));
                 survey.add_features(records, &reading, &placing.crs)?;
             }
         }
@@ -213,8 +216,14 @@ impl<'a> Survey<'a> {
                 let pieces: Vec<Vec<DVec3>> = pieces.iter().map(|piece| local(piece)).collect::<Option<_>>()?;
                 let mut run = reading.run(feature, &pieces, name, utility, &mut self.tally);
                 own.inspect(|own| own.complete(&mut run));
-                self.lids.extend(run.stations.iter().filter_map(|station| Some(station.at.extend(station.ground?))));
-                self.runs.push(run);
+                let (runs, remarks) = match settings.join == Join::Fit && !feature.point_fields.is_empty() {
+                    true => super::picks::fit(run, settings.gap.map(f64::from)),
+                    false => (vec![run], Vec::new()),
+                };
+                let stations = runs.iter().flat_map(|run| &run.stations);
+                self.lids.extend(stations.filter_map(|station| Some(station.at.extend(station.ground?))));
+                self.runs.extend(runs);
+                self.warnings.extend(remarks);
             }
         }
         Some(())
@@ -225,10 +234,30 @@ impl<'a> Survey<'a> {
         self.nodes.push(node);
     }
 
+    /// The level of the top of its scan, less what stands up from that, if it has one.
+    pub(crate) fn rim(&self) -> Option<f64> {
+        let mut levels: Vec<f64> = self.scan.iter().map(|corners| corners[0].position.z).collect();
+        let high = levels.len() * 19 / 20;
+        (!levels.is_empty()).then(|| *levels.select_nth_unstable_by(high, f64::total_cmp).1)
+    }
+
     /// The tops of all pipes whose level is recorded.
     pub(crate) fn crowns(&self) -> impl Iterator<Item = DVec3> + '_ {
         self.runs.iter().flat_map(|run| &run.stations).filter_map(|station| Some(station.at.extend(station.crown?)))
     }
+}
+
+/// A scan's triangle in the site's frame, with normals that all point to one side of it.
+fn scanned(corners: &[ScanCorner; 3], reading: &Reading) -> Option<[Vertex; 3]> {
+    let local = |spot: &Spot| reading.local(spot).filter(|point| point.is_finite());
+    let [a, b, c] = [local(&corners[0].at)?, local(&corners[1].at)?, local(&corners[2].at)?];
+    let face = (b - a).cross(c - a).try_normalize()?;
+    let vertex = |position: DVec3, corner: &ScanCorner| {
+        let normal = local(&corner.tip).map_or(face, |tip| (tip - position).normalize_or(face));
+        let normal = (normal * normal.dot(face).signum()).as_vec3();
+        Vertex { position, normal, color: corner.color.linear(), ..Vertex::default() }
+    };
+    Some([vertex(a, &corners[0]), vertex(b, &corners[1]), vertex(c, &corners[2])])
 }
 
 /// A grid in the site's frame. The way there is taken as straight, as it is round the cell nearest the origin.

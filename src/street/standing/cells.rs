@@ -3,7 +3,7 @@
 //! These are SLIC superpixels (Achanta and others, 2012), without the last step that makes each one connected: the
 //! scraps of a twig or a letter are better kept with their own colour.
 
-use super::grid::{Grid, Place, around, places};
+use crate::picture::grid::{Grid, Place, around, places};
 use glam::{Vec2, Vec3};
 use std::collections::BTreeMap;
 

@@ -3,7 +3,7 @@
 //! A colour is luma in levels of 255, then redness (red less green) and yellowness (their mean less blue). The last two
 //! are divided by the brightness, so that shade changes them little, and count as levels at mid grey.
 
-use super::grid::Grid;
+use crate::picture::grid::Grid;
 use crate::picture::{Frame, Plane, Rect, Size};
 use glam::{Vec2, Vec3, Vec3Swizzles};
 

@@ -7,10 +7,10 @@
 use super::cells::Cells;
 use super::color::{is_green, is_paint};
 use super::cut::Network;
-use super::grid::{Grid, ramp};
 use super::narrow::Narrow;
 use super::surfaces::Surfaces;
 use super::uprights::Upright;
+use crate::picture::grid::{Grid, ramp};
 use glam::Vec3;
 
 /// Votes a pixel for ground: for any pixel, one of a ground's colour, one of sure ground, and one that was trodden.

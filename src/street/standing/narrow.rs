@@ -5,8 +5,8 @@
 //! round stain would look there, is plumb, and is not paint.
 
 use super::color::is_paint;
-use super::grid::{Blob, Grid};
 use super::view::View;
+use crate::picture::grid::{Blob, Grid};
 use glam::Vec3;
 
 /// Metres to each side that the median reaches. Things up to this wide are taken out.

@@ -3,7 +3,7 @@
 //! This is joint bilateral upsampling (Kopf and others, 2007): near the outline, a pixel takes the vote of the working
 //! pixels round it that have its own luma.
 
-use super::grid::{Grid, Place, around, ramp};
+use crate::picture::grid::{Grid, Place, around, ramp};
 use crate::picture::{Frame, Plane, Rect, Size};
 
 /// Working pixels to each side that vote.

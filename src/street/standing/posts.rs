@@ -3,9 +3,9 @@
 //! A grey post against a grey road shows only here and there. So its width is taken where its edge is plain, and it is
 //! followed from there up and down its line, across short gaps.
 
-use super::grid::Grid;
 use super::uprights::{CLEAR, Upright};
 use super::view::View;
+use crate::picture::grid::Grid;
 use glam::Vec3;
 use std::ops::RangeInclusive;
 

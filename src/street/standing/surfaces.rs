@@ -6,10 +6,10 @@
 
 use super::cells::Cells;
 use super::color::{is_earthy, is_green, tint};
-use super::grid::Grid;
 use super::traffic::Traffic;
 use super::uprights::{CLEAR, Upright};
 use super::view::View;
+use crate::picture::grid::Grid;
 use glam::Vec3;
 
 /// Levels between neighbouring cells of one surface.

@@ -53,7 +53,7 @@ fn read(camera: &Camera, plate: &Frame) -> Standing {
 
 /// The share of the chosen pixels that stand.
 fn share(mask: &Plane<u8>, chosen: impl Fn(usize, usize) -> bool) -> f64 {
-    let pixels: Vec<_> = super::grid::places(mask.size()).filter(|&(x, y)| chosen(x, y)).collect();
+    let pixels: Vec<_> = crate::picture::grid::places(mask.size()).filter(|&(x, y)| chosen(x, y)).collect();
     pixels.iter().filter(|&&(x, y)| mask.at(x, y) > 127).count() as f64 / pixels.len() as f64
 }
 

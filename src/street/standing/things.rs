@@ -5,9 +5,9 @@
 
 use super::cells::{Cells, SIDE};
 use super::evidence::PLAIN;
-use super::grid::{Grid, Place, around};
 use super::surfaces::Surfaces;
 use super::view::View;
+use crate::picture::grid::{Grid, Place, around};
 use std::collections::BTreeSet;
 
 /// Working pixels: half the width of the thickest neck that parts two things.

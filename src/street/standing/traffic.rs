@@ -3,8 +3,8 @@
 //! Each sample is compared with the plate. The lowest part of each solid blob that differs is on the ground.
 
 use super::color;
-use super::grid::{Blob, Grid, Place};
 use crate::picture::Frame;
+use crate::picture::grid::{Blob, Grid, Place};
 
 /// Working pixels a side of the blocks that are compared, which also averages noise away.
 const BLOCK: usize = 2;

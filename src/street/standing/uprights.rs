@@ -3,8 +3,8 @@
 //! Edge pixels of about that direction are chained, and a chain is kept if it is long, straight and plumb. On the
 //! ground only a line that runs straight away from the camera does the same.
 
-use super::grid::{Axis, Blob, Grid};
 use super::view::View;
+use crate::picture::grid::{Axis, Blob, Grid};
 use glam::Vec3;
 
 /// Levels across two pixels that make an edge pixel, and that a whole edge has on average.

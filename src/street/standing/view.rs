@@ -2,9 +2,9 @@
 //!
 //! Rays are cast at the corners of large blocks only, since all of it changes slowly.
 
-use super::grid::{Grid, Place};
 use crate::camera::Camera;
 use crate::picture::Size;
+use crate::picture::grid::{Grid, Place};
 use crate::site::Ground;
 use glam::{DVec2, DVec3, Vec4};
 

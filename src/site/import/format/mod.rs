@@ -1,5 +1,6 @@
 //! One reader for each format.
 
+mod cloud;
 mod csv;
 mod dxf;
 mod geojson;
@@ -12,6 +13,7 @@ mod shapefile;
 
 use super::input::{self, Format, Input};
 use super::records::Terrain;
+use super::settings::Join;
 use super::{ImportSettings, Records};
 use crate::gis::Sandbox;
 use crate::{Result, text};
@@ -40,6 +42,16 @@ impl Import {
                     records.name_system(&text::decode_guessing(&path, bytes)?.0, &path)?;
                 }
                 records.overrule(settings);
+                if settings.scan && records.cloud.is_none() {
+                    return Err(crate::Error::file(
+                        &path,
+                        "is no point cloud; `scan` takes LAS, LAZ, PLY, or bare x, y and z",
+                    ));
+                }
+                if settings.join == Join::Fit {
+                    records.gather_picks(settings);
+                }
+                records.fit_surface(settings);
                 parts.push(records);
             }
         }
@@ -57,6 +69,8 @@ impl Import {
 fn read(input: Input, settings: &ImportSettings, layers: &mut Layers) -> Result<Vec<Records>> {
     let one = |records: Result<Records>| records.map(|records| vec![records]);
     match input.format {
+        Format::Cloud => one(cloud::read(input, settings)),
+        Format::Points if cloud::is_bare(&input, settings) => one(cloud::read(input, settings)),
         Format::Points => one(csv::read(&input, settings)),
         Format::Xml if is_gml(&input) => layers.gml(input),
         Format::Xml => one(landxml::read(&input, settings)),

@@ -1,30 +1,45 @@
-//! A plain grid of any value, at the reader's working size, with the few operations that the cues share.
+//! A plain grid of any value, for work that is not done on every frame.
 
-use crate::picture::Size;
-use std::ops::{Index, IndexMut};
+use super::Size;
+use glam::Vec2;
+use std::ops::{Add, Index, IndexMut, Mul};
 
 /// A column and a row.
-pub(super) type Place = (usize, usize);
+pub(crate) type Place = (usize, usize);
 
-#[derive(Clone, Default)]
-pub(super) struct Grid<T> {
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Grid<T> {
     pub size: Size,
     pub values: Vec<T>,
 }
 
 /// All places of a grid, row by row.
-pub(super) fn places(size: Size) -> impl Iterator<Item = Place> {
+pub(crate) fn places(size: Size) -> impl Iterator<Item = Place> {
     (0..size.height).flat_map(move |y| (0..size.width).map(move |x| (x, y)))
 }
 
 /// The places within `reach` columns and rows of one, itself included.
-pub(super) fn around((x, y): Place, reach: usize, size: Size) -> impl Iterator<Item = Place> {
+pub(crate) fn around((x, y): Place, reach: usize, size: Size) -> impl Iterator<Item = Place> {
     let columns = x.saturating_sub(reach)..(x + reach + 1).min(size.width);
     (y.saturating_sub(reach)..(y + reach + 1).min(size.height)).flat_map(move |y| columns.clone().map(move |x| (x, y)))
 }
 
+/// The four places round a point, each with its bilinear weight. A point outside counts as the nearest one inside.
+pub(crate) fn corners(at: Vec2, size: Size) -> [(Place, f32); 4] {
+    let at = at.max(Vec2::ZERO).min(Vec2::new((size.width - 1) as f32, (size.height - 1) as f32));
+    let (left, top) = (at.x as usize, at.y as usize);
+    let (right, bottom) = ((left + 1).min(size.width - 1), (top + 1).min(size.height - 1));
+    let (across, down) = (at.x - left as f32, at.y - top as f32);
+    [
+        ((left, top), (1.0 - across) * (1.0 - down)),
+        ((right, top), across * (1.0 - down)),
+        ((left, bottom), (1.0 - across) * down),
+        ((right, bottom), across * down),
+    ]
+}
+
 /// Rises from 0 at `low` to 1 at `high`.
-pub(super) fn ramp(value: f32, [low, high]: [f32; 2]) -> f32 {
+pub(crate) fn ramp(value: f32, [low, high]: [f32; 2]) -> f32 {
     ((value - low) / (high - low)).clamp(0.0, 1.0)
 }
 
@@ -45,6 +60,46 @@ impl<T: Copy> Grid<T> {
     pub fn beside(&self, (x, y): Place, across: isize, down: isize) -> T {
         let x = x.saturating_add_signed(across).min(self.size.width - 1);
         self[(x, y.saturating_add_signed(down).min(self.size.height - 1))]
+    }
+
+    pub fn row(&self, y: usize) -> &[T] {
+        &self.values[y * self.size.width..][..self.size.width]
+    }
+
+    /// The place that holds a point, if one does.
+    pub fn place(&self, at: Vec2) -> Option<Place> {
+        let (x, y) = ((at.x + 0.5) as usize, (at.y + 0.5) as usize);
+        (at.min_element() >= -0.5 && x < self.size.width && y < self.size.height).then_some((x, y))
+    }
+
+    /// The value at a point, interpolated.
+    pub fn sample(&self, at: Vec2) -> T
+    where
+        T: Add<Output = T> + Mul<f32, Output = T>,
+    {
+        let [a, b, c, d] = corners(at, self.size).map(|(place, weight)| self[place] * weight);
+        a + b + c + d
+    }
+
+    /// The sums over the squares that reach so far from each place, cut to the grid.
+    pub fn summed(&self, reach: usize) -> Self
+    where
+        T: Add<Output = T>,
+    {
+        let Size { width, height } = self.size;
+        let span = |at: usize, length: usize| (at.saturating_sub(reach), (at + reach + 1).min(length));
+        let (mut values, mut columns) = (Vec::with_capacity(self.size.area()), Vec::new());
+        for (top, bottom) in (0..height).map(|y| span(y, height)) {
+            self.row(top).clone_into(&mut columns);
+            for y in top + 1..bottom {
+                columns.iter_mut().zip(self.row(y)).for_each(|(sum, &value)| *sum = *sum + value);
+            }
+            let sum = |(left, right): (usize, usize)| {
+                columns[left + 1..right].iter().fold(columns[left], |sum, &own| sum + own)
+            };
+            values.extend((0..width).map(|x| sum(span(x, width))));
+        }
+        Self { size: self.size, values }
     }
 }
 
@@ -73,6 +128,11 @@ impl Grid<f32> {
 }
 
 impl Grid<bool> {
+    /// Whether a point lies in a place that is set.
+    pub fn holds(&self, at: Vec2) -> bool {
+        self.place(at).is_some_and(|place| self[place])
+    }
+
     /// The share of set places in the square round each place.
     fn shares(&self, reach: usize) -> Grid<f32> {
         Grid::from_fn(self.size, |at| f32::from(self[at])).blurred(reach)
@@ -126,7 +186,7 @@ impl<T> IndexMut<Place> for Grid<T> {
 }
 
 /// Places that hang together.
-pub(super) struct Blob {
+pub(crate) struct Blob {
     pub places: Vec<Place>,
     /// Its first row.
     pub top: usize,
@@ -135,7 +195,7 @@ pub(super) struct Blob {
 }
 
 /// The line through a blob that best gives the column from the row.
-pub(super) struct Axis {
+pub(crate) struct Axis {
     middle: (f32, f32),
     /// Columns for each row down.
     pub slope: f32,
