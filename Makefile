@@ -1,8 +1,9 @@
-# `make demo`, `make test` and `make bench` each do their own set-up.
-BINARY := $(or $(CARGO_TARGET_DIR),target)/release/groundglass
+# `make demo`, `make test`, `make deb` and `make bench` each do their own set-up.
+TARGET := $(or $(CARGO_TARGET_DIR),target)
+BINARY := $(TARGET)/release/groundglass
 CAMPUS := demo/vtest.avi
 
-.PHONY: build demo test snapshots accuracy bench
+.PHONY: build demo test snapshots accuracy bench deb
 
 build:
 	scripts/setup.sh
@@ -20,6 +21,10 @@ test:
 	scripts/setup.sh test
 	cargo test --release --locked
 
+# A package for this system's own libraries, in target/.
+deb: build
+	packaging/deb.sh $(BINARY) $(TARGET)
+
 # After a change that is meant to change a picture.
 snapshots:
 	RENEW_SNAPSHOTS=1 cargo test --release --locked --test product snapshots::
@@ -29,9 +34,9 @@ accuracy:
 	scripts/setup.sh test
 	cargo run --release --locked --example accuracy -- "$(DATA)"
 
-# CLIP=FILE and SCENE=FILE time other footage; OPENCV=SCRIPT adds an OpenCV script to the race.
+# benches/render.rs says what CLIP, SCENE, SCENES, OPENCV, ROUNDS and ONLY do; make hands them on.
 bench:
 	scripts/setup.sh test
 	$(if $(CLIP),,scripts/campus.sh $(CAMPUS))
 	cargo bench --locked --features bench --bench kernels
-	CLIP="$(CLIP)" SCENE="$(SCENE)" OPENCV="$(OPENCV)" ROUNDS="$(ROUNDS)" cargo bench --locked --features bench --bench render
+	cargo bench --locked --features bench --bench render

@@ -51,6 +51,11 @@ fn reduce(pixel: Pixel) -> @location(0) vec4f {
 }
 
 @fragment
+fn enlarge(pixel: Pixel) -> @location(0) vec4f {
+    return bilinear(values, pixel.at.xy / reduce_params.factor);
+}
+
+@fragment
 fn lesser(pixel: Pixel) -> @location(0) vec4f {
     return min(texel(values, pixel.at.xy), texel(others, pixel.at.xy));
 }

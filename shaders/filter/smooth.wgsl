@@ -25,9 +25,16 @@ struct BilateralParams {
 fn blurred(at: vec2f, sigma: f32) -> vec4f {
     var sum = texel(values, at);
     var total = 1.0;
+    // Each weight follows from the last by two products, since an exponential for each is half the work.
+    let first = gauss(1.0, sigma);
+    var near = first;
+    var fall = first * first * first;
     for (var away = 1.0; away <= 2.5 * sigma; away += 2.0) {
-        let far = gauss(away + 1.0, sigma);
-        let weight = gauss(away, sigma) + far;
+        let far = near * fall;
+        let weight = near + far;
+        fall *= first * first;
+        near = far * fall;
+        fall *= first * first;
         let step = gaussian_params.direction * (away + far / weight);
         sum += weight * (bilinear(values, at + step) + bilinear(values, at - step));
         total += 2.0 * weight;

@@ -58,12 +58,12 @@ fn slope(at: vec2f, direction: vec2f) -> f32 {
     return abs(bilinear(picture, at + arm).a - bilinear(picture, at - arm).a);
 }
 
-// How much the luma changes at 0, 45, 90 and 135 degrees, beyond what it does at all angles.
+// How much the luma changes at 0, 90, 45 and 135 degrees, beyond what it does at all angles.
 @fragment
 fn oriented(pixel: Pixel) -> @location(0) vec4f {
     let at = pixel.at.xy;
-    let slant = vec2f(sqrt(0.5));
-    let slopes = vec4f(slope(at, vec2f(1.0, 0.0)), slope(at, slant), slope(at, vec2f(0.0, 1.0)), slope(at, slant * vec2f(-1.0, 1.0)));
+    let square = vec2f(slope(at, vec2f(1.0, 0.0)), slope(at, vec2f(0.0, 1.0)));
+    let slopes = vec4f(square, slope(at, sqrt(0.5) * vec2f(1.0)), slope(at, sqrt(0.5) * vec2f(-1.0, 1.0)));
     return slopes - dot(slopes, vec4f(0.25));
 }
 

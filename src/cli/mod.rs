@@ -15,6 +15,7 @@ mod init;
 #[cfg(feature = "viewer")]
 mod live;
 mod locate;
+mod manual;
 #[cfg(feature = "viewer")]
 mod open;
 mod render;
@@ -22,7 +23,7 @@ mod segment;
 mod stylize;
 
 use crate::{Error, Result, Scene};
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, CommandFactory, Parser, Subcommand};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -68,6 +69,11 @@ enum Command {
     Cameras,
     /// Print the graphics adapter, the versions of FFmpeg and GDAL, and the encoders
     Doctor,
+    /// Print the script that completes these commands in a shell
+    Completions { shell: clap_complete::Shell },
+    /// Write the manual pages into a folder, for a package
+    #[command(hide = true)]
+    Manual { folder: PathBuf },
 }
 
 #[derive(Args)]
@@ -128,6 +134,8 @@ pub fn main() -> ExitCode {
         Command::Check(arguments) => check::run(&arguments),
         Command::Init(arguments) => init::run(&arguments),
         Command::Doctor => doctor::run(),
+        Command::Completions { shell } => Ok(manual::completions(Cli::command(), shell)),
+        Command::Manual { folder } => manual::pages(Cli::command(), &folder),
     };
     ExitCode::from(outcome.unwrap_or_else(|error| Status::of(&error)) as u8)
 }

@@ -31,7 +31,6 @@ pub(crate) struct Compositor {
     scene: Arc<Scene>,
     camera: Camera,
     quality: Quality,
-    gpu: Gpu,
 }
 
 /// What a camera sees of a scene. For one that has moved, the cuts stay where the calibrated one has them.
@@ -90,8 +89,8 @@ impl Compositor {
             drawings.top = Arc::new(top);
         }
         drop(view);
-        let (standing, scene, gpu) = (traced.clone(), scene.clone(), gpu.clone());
-        Ok(Self { format, builder, context, drawings, traced, standing, scene, camera, quality, gpu })
+        let (standing, scene) = (traced.clone(), scene.clone());
+        Ok(Self { format, builder, context, drawings, traced, standing, scene, camera, quality })
     }
 
     pub(crate) fn vantage(&self) -> Option<&Vantage> {
@@ -168,7 +167,6 @@ impl Compositor {
         if let Some(context) = &mut self.context {
             changed |= context.build(plate, whole)?;
         }
-        self.gpu.trim_once();
         Ok(changed.then(|| Stack { built: self.built().map(Option::<&Overlay>::cloned), ..self.drawings.clone() }))
     }
 }

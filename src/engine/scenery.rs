@@ -10,7 +10,7 @@ use crate::intrinsic::Strokes;
 use crate::motion::median_frame;
 use crate::picture::{Frame, Plane, Rect};
 use crate::scene::Scene;
-use crate::street::{self, Finding, Standing, Traffic};
+use crate::street::{self, Finding, Standing, Stroke, Traffic};
 use std::sync::Arc;
 
 /// The side of the cells that are compared, in pixels at 576 rows.
@@ -21,7 +21,7 @@ const CHANGED: f32 = 25.0;
 const FEWEST_CELLS: usize = 6;
 /// Cells round a change in which the new reading counts, since a thing's outline lies beyond its changed middle.
 const REACH: usize = 3;
-/// The most plates that pass between two readings. The wait doubles up to this, so that queues cost little.
+/// The most plates that pass between two readings. The wait grows to this, so that queues cost little.
 const LONGEST_WAIT: usize = 8;
 
 pub(super) struct Scenery {
@@ -32,6 +32,8 @@ pub(super) struct Scenery {
     reading: Option<(Standing, Camera)>,
     /// White where something stands. Nothing if the scene switches that off.
     pub mask: Option<Plane<u8>>,
+    /// The corrections that it holds.
+    strokes: Vec<Stroke>,
     /// The fixed shadows, if the scene has strokes for them, and the strokes that they were found by.
     pub shade: Option<(Plane<u8>, Arc<Strokes>)>,
     /// Plates since the last reading, and how many must pass before the next.
@@ -48,6 +50,7 @@ impl Scenery {
             plate,
             reading: None,
             mask: None,
+            strokes: Vec::new(),
             shade: None,
             waited: 0,
             wait: 1,
@@ -67,15 +70,26 @@ impl Scenery {
         }
         let camera = scene.camera(size)?;
         if self.reading.as_ref().is_none_or(|(_, own)| settled && *own != camera) {
+            self.mask = None;
             self.reading = Some((Standing::read(&self.plate, &self.traffic, &camera, &scene.site.ground), camera));
         }
         let strokes = settings.strokes(scene.calibration()?.basis(), size);
-        self.mask = self.reading.as_ref().map(|(standing, _)| standing.mask(size, &strokes));
+        if self.mask.is_none() || strokes != self.strokes {
+            self.mask = self.reading.as_ref().map(|(standing, _)| standing.mask(size, &strokes));
+            self.strokes = strokes;
+        }
         Ok(())
     }
 
-    /// Looks at a later plate of `region`, and says whether the mask has changed.
-    pub fn follow(&mut self, scene: &Scene, plate: &Frame, region: Rect) -> Result<bool> {
+    /// Looks at a later plate of `region`, and says whether the mask has changed. Only a change in a part of the picture
+    /// that `matters` has the street read again.
+    pub fn follow(
+        &mut self,
+        scene: &Scene,
+        plate: &Frame,
+        region: Rect,
+        matters: impl Fn(Rect) -> bool,
+    ) -> Result<bool> {
         self.waited += 1;
         if self.mask.is_none() || self.waited < self.wait {
             return Ok(false);
@@ -84,18 +98,22 @@ impl Scenery {
         // An even side holds whole colour samples.
         let side = ((CELL * size.scale()).ceil() as usize).next_multiple_of(2);
         let changed = changed_cells(&self.plate.crop(region), plate, side);
-        if changed.len() < FEWEST_CELLS {
+        let in_picture = |cell: &Rect| {
+            let (left, top) = (region.left + cell.left, region.top + cell.top);
+            Rect { left, top, right: left + side, bottom: top + side }
+        };
+        let changed: Vec<Rect> = changed.iter().map(in_picture).collect();
+        if changed.iter().filter(|&&cell| matters(cell)).count() < FEWEST_CELLS {
             return Ok(false);
         }
-        (self.waited, self.wait, self.reading) = (0, (2 * self.wait).min(LONGEST_WAIT), None);
+        (self.waited, self.wait, self.reading) = (0, (4 * self.wait).min(LONGEST_WAIT), None);
         self.take_in(plate, region);
         let earlier = self.mask.take();
         self.adopt(scene, true)?;
         let (Some(mut mask), Some(later)) = (earlier, self.mask.take()) else { return Ok(false) };
         let mut differs = false;
         for cell in changed {
-            let (left, top) = (region.left + cell.left, region.top + cell.top);
-            let near = Rect { left, top, right: left + side, bottom: top + side }.grown(REACH * side, 1, size);
+            let near = cell.grown(REACH * side, 1, size);
             for y in near.rows() {
                 let (own, new) = (&mut mask.row_mut(y)[near.columns()], &later.row(y)[near.columns()]);
                 differs |= own != new;

@@ -227,7 +227,9 @@ impl<'a> Shop<'a> {
         let is_home = self.compositor.vantage().is_none();
         let Some(scenery) = self.scenery.as_mut().filter(|_| is_home) else { return Ok(false) };
         self.meter.time("street", || {
-            let changed = scenery.follow(self.compositor.scene(), plate, self.region)?;
+            let builder = self.compositor.builder.as_ref();
+            let matters = |part: Rect| builder.is_none_or(|builder| builder.touches(part));
+            let changed = scenery.follow(self.compositor.scene(), plate, self.region, matters)?;
             scenery.mask.iter().filter(|_| changed).try_for_each(|mask| self.compositor.spare(mask, self.region))?;
             Ok(changed)
         })
@@ -241,6 +243,10 @@ impl<'a> Shop<'a> {
         }
         let all = whole || self.follow_street(&plate)?;
         let built = self.meter.time("overlay", || self.compositor.build(&plate, self.region, all))?;
+        // The next build is seconds off, unless every frame has one.
+        if built.is_some() && (is_first || !whole) {
+            self.gpu.trim();
+        }
         self.answer(built.map_or(Answer::Unchanged, if whole { Answer::Replaced } else { Answer::Refreshed }));
         Ok(())
     }

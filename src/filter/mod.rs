@@ -14,4 +14,4 @@ pub(crate) use flow::Flow;
 pub(crate) use lifetime::{LUMA, lifetime};
 pub(crate) use picture::{Planes, lesser, reduce};
 pub(crate) use ridge::{RIDGE_REACH, curvature, ridges};
-pub(crate) use smooth::{bilateral, eased, gaussian, reblur};
+pub(crate) use smooth::{bilateral, broad, eased, gaussian, reblur};

@@ -1,4 +1,4 @@
-//! Getting a frame onto the device, making textures smaller, and joining two.
+//! Getting a frame onto the device, changing the size of textures, and joining two.
 
 use crate::gpu::{Canvas, Gpu, Shader, Texture, pass, shader};
 use crate::picture::{Format, Frame};
@@ -16,6 +16,12 @@ pass! {
     const REDUCE = PICTURE.reduce;
     params ReduceParams { factor: f32 };
     inputs ReduceInputs { values };
+}
+
+pass! {
+    const ENLARGE = PICTURE.enlarge;
+    params ReduceParams;
+    inputs ReduceInputs;
 }
 
 pass! {
@@ -53,6 +59,11 @@ impl Planes {
 /// The means of blocks of `factor` pixels a side.
 pub(crate) fn reduce(canvas: &Canvas, values: &Texture, factor: usize) -> Texture {
     canvas.run(&REDUCE, &ReduceParams { factor: factor as f32 }, ReduceInputs { values })
+}
+
+/// The reverse, by linear interpolation.
+pub(super) fn enlarge(canvas: &Canvas, values: &Texture, factor: usize) -> Texture {
+    canvas.run(&ENLARGE, &ReduceParams { factor: factor as f32 }, ReduceInputs { values })
 }
 
 /// The lesser of two textures, value by value.

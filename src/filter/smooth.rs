@@ -1,5 +1,6 @@
 //! Separable Gaussian and bilateral smoothing.
 
+use super::picture::{enlarge, reduce};
 use crate::gpu::{Canvas, Pass, Shader, Texture, pass, shader};
 use glam::Vec2;
 
@@ -44,7 +45,22 @@ pub(crate) fn gaussian(canvas: &Canvas, values: &Texture, sigma: f32) -> Texture
     separable(canvas, &GAUSSIAN, values, sigma)
 }
 
-/// The same, narrower where the canvas restrains it.
+/// Nearly the same for a whole texture that is larger than the canvas by `factor`. It is worked out at the smallest size
+/// that holds the blur, which for a wide one is many times faster.
+pub(crate) fn broad(canvas: &Canvas, values: &Texture, factor: usize, sigma: f32) -> Texture {
+    /// The least blur, in pixels of the small size, that hides their corners.
+    const SMOOTH: f32 = 1.4;
+    /// The variance, in the same, that reducing and enlarging add: a twelfth and a sixth.
+    const RESAMPLING: f32 = 0.25;
+    let step = (sigma / SMOOTH) as usize;
+    if step < 2 {
+        return gaussian(canvas, &reduce(canvas, values, factor), sigma);
+    }
+    let (small, left) = (canvas.reduced(step), ((sigma / step as f32).powi(2) - RESAMPLING).sqrt());
+    enlarge(canvas, &gaussian(&small, &reduce(&small, values, step * factor), left), step)
+}
+
+/// A Gaussian, narrower where the canvas restrains it.
 pub(crate) fn eased(canvas: &Canvas, values: &Texture, sigma: f32) -> Texture {
     separable(canvas, &EASED, values, sigma)
 }

@@ -30,6 +30,10 @@ impl Tiles {
         self.chosen.at(rect.left / self.side, rect.top / self.side) != 0
     }
 
+    pub(crate) fn count(&self) -> usize {
+        self.chosen.all().iter().filter(|&&chosen| chosen != 0).count()
+    }
+
     /// With the eight neighbours of each tile.
     pub(crate) fn grown(&self) -> Self {
         let near = |at: usize| at.saturating_sub(1)..at + 2;

@@ -31,7 +31,6 @@ struct Shared {
     bindings: draw::Bindings,
     pipelines: Mutex<HashMap<draw::Key, wgpu::RenderPipeline>>,
     spare: Mutex<Vec<(wgpu::Texture, wgpu::TextureView)>>,
-    trimmed: OnceLock<()>,
     /// The first thing that went wrong. wgpu reports through callbacks; the next read-back returns it.
     failure: Arc<OnceLock<String>>,
 }
@@ -68,9 +67,8 @@ impl Gpu {
         device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| drop(on_error.set(error.to_string()))));
         device.set_device_lost_callback(move |_, _| drop(on_loss.set("it was lost".into())));
         let bindings = draw::Bindings::new(&device);
-        let (adapter, pipelines, spare, trimmed) =
-            (adapter.get_info(), Mutex::default(), Mutex::default(), OnceLock::new());
-        Ok(Self(Arc::new(Shared { device, queue, adapter, bindings, pipelines, spare, trimmed, failure })))
+        let (adapter, pipelines, spare) = (adapter.get_info(), Mutex::default(), Mutex::default());
+        Ok(Self(Arc::new(Shared { device, queue, adapter, bindings, pipelines, spare, failure })))
     }
 
     /// The same, for work that must not hold up a live picture. On Linux this thread and the software driver's,
@@ -91,11 +89,8 @@ impl Gpu {
         format!("{} ({kind}, {:?}, {})", info.name, info.backend, info.driver_info)
     }
 
-    /// Frees what start-up has left behind: spare textures, and the shader compiler's heap. Later calls do nothing.
-    pub(crate) fn trim_once(&self) {
-        if self.0.trimmed.set(()).is_err() {
-            return;
-        }
+    /// Frees what a build has left behind: spare textures, and the shader compiler's heap.
+    pub(crate) fn trim(&self) {
         locked(&self.0.spare).clear();
         self.0.device.poll(wgpu::PollType::Poll).ok();
         #[cfg(all(target_os = "linux", target_env = "gnu"))]

@@ -4,15 +4,15 @@
 //! does. Unlike the plain median, it hears a neighbour only where the picture is the same in both frames. So a verdict
 //! that flickers is put right, while a fast car or a leg, which changes the picture, is left as it is.
 
+use super::blobs::skip;
 use super::matte::Matte;
 use crate::picture::Frame;
+use crate::picture::simd::{abs_diff, simd};
 
 /// Steps within which two frames show the same thing at a pixel, in each plane, which allows for noise.
 const SAME_WITHIN: u8 = 6;
 /// Steps by which two mattes must differ at a pixel to be steadied. Less is the grain of a soft outline.
 const LEAST_FLICKER: u8 = 64;
-/// Pixels of two mattes that are compared at once, since nearly all agree.
-const STRIDE: usize = 32;
 
 #[derive(Default)]
 pub(crate) struct Steadier {
@@ -28,28 +28,47 @@ impl Steadier {
     pub(crate) fn steady(&mut self, (frame, matte): (&Frame, &mut Matte), (next, next_matte): (&Frame, &Matte)) {
         let mut before = std::mem::take(&mut self.before).into_iter().peekable();
         let region = matte.region;
-        for y in (0..region.size().height).filter(|_| region == next_matte.region) {
-            let strides = matte.alpha.row_mut(y).chunks_mut(STRIDE).zip(next_matte.alpha.row(y).chunks(STRIDE));
-            for (stride, (own, after)) in strides.enumerate().filter(|(_, (own, after))| own != after) {
-                for (x, (own, &after)) in (stride * STRIDE..).zip(own.iter_mut().zip(after)) {
-                    if own.abs_diff(after) < LEAST_FLICKER || !is_same([frame, next], region.left + x, region.top + y) {
-                        continue;
-                    }
-                    self.before.push(((y, x), *own));
-                    while before.next_if(|verdict| verdict.0 < (y, x)).is_some() {}
-                    if let Some((_, before)) = before.next_if(|verdict| verdict.0 == (y, x)) {
-                        *own = (*own).clamp(before.min(after), before.max(after));
-                    }
-                }
+        if region != next_matte.region {
+            return;
+        }
+        let flickers = flickers((frame, matte), (next, next_matte));
+        for (y, x) in
+            flickers.into_iter().filter(|&(y, x)| has_same_colour([frame, next], region.left + x, region.top + y))
+        {
+            let (own, after) = (&mut matte.alpha.row_mut(y)[x], next_matte.alpha.row(y)[x]);
+            self.before.push(((y, x), *own));
+            while before.next_if(|verdict| verdict.0 < (y, x)).is_some() {}
+            if let Some((_, before)) = before.next_if(|verdict| verdict.0 == (y, x)) {
+                *own = (*own).clamp(before.min(after), before.max(after));
             }
         }
     }
 }
 
-fn is_same(frames: [&Frame; 2], x: usize, y: usize) -> bool {
-    (0..3).all(|index| {
-        let (across, down) = frames[0].format.chroma.shift(index);
-        let [own, next] = frames.map(|frame| frame.planes[index].row(y >> down)[x >> across]);
-        own.abs_diff(next) <= SAME_WITHIN
-    })
+/// The rows and columns at which two mattes differ though the luma is the same.
+fn flickers((frame, matte): (&Frame, &Matte), (next, next_matte): (&Frame, &Matte)) -> Vec<(usize, usize)> {
+    let (region, mut found) = (matte.region, Vec::new());
+    let mut marks = vec![0; region.size().width];
+    simd! {
+        for y in 0..region.size().height {
+            let mattes = matte.alpha.row(y).iter().zip(next_matte.alpha.row(y));
+            let (luma, next_luma) = (frame.planes[0].row(region.top + y), next.planes[0].row(region.top + y));
+            let lumas = luma[region.columns()].iter().zip(&next_luma[region.columns()]);
+            for (mark, ((&own, &after), (&seen, &later))) in marks.iter_mut().zip(mattes.zip(lumas)) {
+                *mark = u8::from((abs_diff(own, after) >= LEAST_FLICKER) & (abs_diff(seen, later) <= SAME_WITHIN));
+            }
+            let mut x = skip(&marks, 0, 0);
+            while x < marks.len() {
+                found.push((y, x));
+                x = skip(&marks, x + 1, 0);
+            }
+        }
+    }
+    found
+}
+
+fn has_same_colour([own, next]: [&Frame; 2], x: usize, y: usize) -> bool {
+    let (across, down) = own.format.chroma.shift(1);
+    let at = |frame: &Frame, index: usize| frame.planes[index].at(x >> across, y >> down);
+    (1..3).all(|index| at(own, index).abs_diff(at(next, index)) <= SAME_WITHIN)
 }

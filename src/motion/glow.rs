@@ -6,7 +6,9 @@
 
 use super::blobs;
 use super::grid::{self, Small};
+use crate::picture::simd::{max, min};
 use crate::picture::{Plane, Size};
+use glam::Vec3A;
 
 /// The plate's mean luma, in steps, below which lamps outshine the sky.
 const NIGHT: f32 = 70.0;
@@ -34,18 +36,19 @@ pub(super) fn is_lamplit(seen: &Plane<f32>, expected: &Plane<f32>) -> bool {
         && rows().any(|y| seen.row(y)[..width].iter().any(|&luma| luma > LAMP))
 }
 
+/// What a cell shows, and how much of that is more than the plate has.
+#[derive(Clone, Copy)]
+struct Cell {
+    seen: Vec3A,
+    light: Vec3A,
+}
+
 /// Whether light may spread to a cell from the one next to it.
-fn spreads(frame: &Small, expected: &Small, from: usize, cell: usize) -> bool {
-    let light = |plane: usize, cell: usize| frame.0[plane].all()[cell] - expected.0[plane].all()[cell];
+fn spreads(from: Cell, to: Cell) -> bool {
     // An edge of the street's own is in the frame alone, and a glint in the plate is in the difference alone.
-    let change = |plane: usize| {
-        let seen = frame.0[plane].all();
-        (light(plane, cell) - light(plane, from)).abs().min((seen[cell] - seen[from]).abs())
-    };
-    let gentle = GENTLE + GENTLE_PER_LIGHT * light(0, cell).min(light(0, from)).max(0.0);
-    (light(0, cell) > -DARKEST || frame.0[0].all()[cell] > LIT)
-        && change(0) < gentle
-        && COLOUR_WEIGHT * (change(1) + change(2)) < gentle
+    let change = (to.light - from.light).abs().min((to.seen - from.seen).abs());
+    let gentle = GENTLE + GENTLE_PER_LIGHT * max(min(to.light.x, from.light.x), 0.0);
+    (to.light.x > -DARKEST || to.seen.x > LIT) && change.x < gentle && COLOUR_WEIGHT * (change.y + change.z) < gentle
 }
 
 /// Takes the light out of `mask`. `spare` is scratch.
@@ -57,15 +60,21 @@ pub(super) fn remove(mask: &mut Plane<u8>, frame: &Small, expected: &Small, spar
         let row = mask.row(y);
         cells.extend((blobs::skip(row, 0, 0)..width).filter(|&x| row[x] != 0).map(|x| (x, y)));
     }
+    let [seen, known] = [frame, expected].map(|small| small.0.each_ref().map(Plane::all));
+    let read = |at: usize| {
+        let seen = Vec3A::new(seen[0][at], seen[1][at], seen[2][at]);
+        Cell { seen, light: seen - Vec3A::new(known[0][at], known[1][at], known[2][at]) }
+    };
     for (across, down) in [(-1, 0), (0, -1), (1, 0), (0, 1)] {
         // `spare` marks what has not been reached from this side.
-        spare.all_mut().copy_from_slice(mask.all());
+        let (spare, kept) = (spare.all_mut(), kept.all_mut());
+        spare.copy_from_slice(mask.all());
         let walk = |&(x, y): &(usize, usize)| {
             let from =
                 x.saturating_add_signed(across).min(width - 1) + y.saturating_add_signed(down).min(height - 1) * stride;
             let cell = y * stride + x;
-            if (from == cell || spare.all()[from] == 0) && spreads(frame, expected, from, cell) {
-                (spare.all_mut()[cell], kept.all_mut()[cell]) = (0, 0);
+            if (from == cell || spare[from] == 0) && spreads(read(from), read(cell)) {
+                (spare[cell], kept[cell]) = (0, 0);
             }
         };
         if across + down < 0 { cells.iter().for_each(walk) } else { cells.iter().rev().for_each(walk) }

@@ -13,7 +13,7 @@
 #[cfg(test)]
 mod tests;
 
-use super::changes::Changes;
+use super::changes::{Changes, Rest};
 use super::lighting::{Lighting, Lit};
 use super::markings::{self, Street};
 use super::settings::EdgeColor;
@@ -133,6 +133,7 @@ pub(crate) struct Builder {
     /// The fixed shadows, over the layers' region.
     shade: Option<Plane<u8>>,
     changes: Changes,
+    rest: Rest,
     quality: Quality,
 }
 
@@ -153,7 +154,7 @@ impl Builder {
         let size = layers.region.size();
         let whole = Canvas::whole(gpu, size.reduced(factor));
         let focus = filter::reduce(&whole, &layers.focus, factor);
-        let wide = filter::gaussian(&whole, &focus, settings.outside(kind) * scale);
+        let wide = filter::broad(&whole, &focus, 1, settings.outside(kind) * scale);
         let (occluders, near_occluders) = uploaded(gpu, occluders, factor, scale);
         Ok(Self {
             gpu: gpu.clone(),
@@ -170,6 +171,7 @@ impl Builder {
             lids: whole.blank(),
             settings: settings.clone(),
             changes: Changes::new(factor, false),
+            rest: Rest::default(),
             quality,
             layers,
             kind,
@@ -199,6 +201,14 @@ impl Builder {
     /// O_shading in the light of the last plate, and 1 - O_edge as alpha.
     pub(crate) fn shading(&self) -> &Texture {
         self.lit.as_ref().map_or(&self.layers.shading, |lit| &lit.shading)
+    }
+
+    /// Whether the overlay can do anything at the top-left corner of a part of the picture.
+    pub(crate) fn touches(&self, part: Rect) -> bool {
+        let region = self.layers.region;
+        region.columns().contains(&part.left)
+            && region.rows().contains(&part.top)
+            && self.tiles.has(part.within(region))
     }
 
     pub(crate) fn layers(&self) -> &Layers {
@@ -236,6 +246,9 @@ impl Builder {
     /// Builds the tiles on which a plate of the layers' region has changed, or `all`, and says whether there were any.
     pub(crate) fn build(&mut self, plate: &Frame, all: bool) -> Result<bool> {
         let all = self.relight(plate, all);
+        if !all && self.rest.goes_on() {
+            return Ok(false);
+        }
         // Lines reach into the next tile.
         let near = self.changes.take(plate, all).grown();
         let tiles =
@@ -243,6 +256,7 @@ impl Builder {
         if tiles.runs().is_empty() {
             return Ok(false);
         }
+        self.rest.begin(tiles.count() as f32 / self.tiles.count() as f32);
         let _span = tracing::info_span!("overlay").entered();
         let drawn = self.compose(plate, tiles, Texels::Integers, &OVERLAY);
         drawn.read_parts(&tiles.runs(), |run, pixels| self.overlay.fill(run, pixels))?;
@@ -325,6 +339,7 @@ impl Builder {
         let smoothed = is_inked.then(|| filter::gaussian(&canvas(smoothed_apron), picture, DENOISE * edge_scale));
         let smoothed = smoothed.as_ref().unwrap_or(picture);
         let near = canvas(ENLARGING_REACH);
+        let nothing = || Canvas::whole(&self.gpu, Size::new(1, 1)).blank();
         // A line counts only if it shows both in the plate and in the plate without its fixed shadows.
         let in_any_light = |find: &dyn Fn(&Planes, &Texture) -> Texture| {
             let Some(shade) = &self.shade else { return find(planes, picture) };
@@ -339,16 +354,18 @@ impl Builder {
                     markings::markings(&near, &canvas(ridge_apron), &street, settings.detail)
                 })
             }
-            _ => near.blank(),
+            _ => nothing(),
         };
         let (lines, lifetime) = &if self.quality == Quality::Coarse || !is_inked {
-            (near.blank(), near.blank())
+            (nothing(), nothing())
         } else {
             let flow = settings.flow.of(&canvas(flow_apron), smoothed, FLOW_SIGMA * scale);
             let lines = filter::fdog(&canvas(line_apron), picture, &flow, edge_scale, LINE_LENGTH * scale);
             (lines, in_any_light(&|_, picture| filter::lifetime(&canvas(lifetime_apron), picture, edge_scale)))
         };
-        let feathered_focus = &filter::bilateral(&canvas(feather_apron), &self.focus, picture, feather, FEATHER_RANGE);
+        let feathered = || filter::bilateral(&canvas(feather_apron), &self.focus, picture, feather, FEATHER_RANGE);
+        let feathered_focus = (feather > 0.0).then(feathered);
+        let feathered_focus = feathered_focus.as_ref().unwrap_or(&self.focus);
 
         let params = StructureParams { gamma: settings.gamma, step: scale.max(1.0), detail: settings.detail };
         let (wide_focus, near_occluders) = (&self.wide, &self.near_occluders);
@@ -367,7 +384,12 @@ impl Builder {
         let calmed = (calming > 0.0).then(calm);
         let calmed = calmed.as_ref().unwrap_or(picture);
         let inputs = DetailInputs { picture, smoothed, calmed, street_structure: &structure };
-        let detail = near.run(&DETAIL, &DetailParams { unsharp: settings.unsharp }, inputs);
+        let is_filtered = is_inked || calming > 0.0;
+        let detail = if is_filtered {
+            near.run(&DETAIL, &DetailParams { unsharp: settings.unsharp }, inputs)
+        } else {
+            nothing()
+        };
         [structure, detail, markings]
     }
 }
@@ -375,7 +397,7 @@ impl Builder {
 /// The occluders on the device, and the same blurred at the working size.
 fn uploaded(gpu: &Gpu, occluders: &Plane<u8>, factor: usize, scale: f32) -> (Texture, Texture) {
     let (whole, full) = (Canvas::whole(gpu, occluders.size().reduced(factor)), gpu.upload_plane(occluders));
-    let near = filter::gaussian(&whole, &filter::reduce(&whole, &full, factor), OCCLUDER_BLUR * scale);
+    let near = filter::broad(&whole, &full, factor, OCCLUDER_BLUR * scale);
     (full, near)
 }
 

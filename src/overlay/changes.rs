@@ -11,6 +11,32 @@ const PLATE_SPREAD: f32 = 14.0;
 const FRAME_SPREAD: f32 = 22.0;
 /// The mean change of a frame's tile, in steps of 255, at which it would stand out from its neighbours.
 const FRAME_SHIFT: f32 = 4.0;
+/// Looks at the plate that are passed over after all of an overlay has been built.
+const LONGEST_REST: f32 = 8.0;
+/// The first builds follow each other at once, since a plate that is still being learnt has ghosts.
+const EAGER_BUILDS: usize = 2;
+
+/// Spaces builds out by what they cost. Under dense traffic some of the plate has always changed, and hardly shows it.
+#[derive(Default)]
+pub(super) struct Rest {
+    builds: usize,
+    looks_left: usize,
+}
+
+impl Rest {
+    /// After a build of some share of the tiles.
+    pub fn begin(&mut self, share: f32) {
+        self.builds += 1;
+        self.looks_left = ((share * LONGEST_REST).ceil() as usize).min(2 * self.builds.saturating_sub(EAGER_BUILDS));
+    }
+
+    /// Counts one look, and says whether it is passed over.
+    pub fn goes_on(&mut self) -> bool {
+        let rests = self.looks_left > 0;
+        self.looks_left -= usize::from(rests);
+        rests
+    }
+}
 
 pub(super) struct Changes {
     /// Full-size pixels to a working pixel.
@@ -81,5 +107,20 @@ impl Changes {
                 earlier.row_mut(y)[cells.columns()].copy_from_slice(&now.row(y)[cells.columns()]);
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn large_builds_come_ever_more_seldom_and_small_ones_at_every_other_look() {
+        let builds = |share: f32| {
+            let mut rest = Rest::default();
+            (0..32).filter(|_| (!rest.goes_on()).then(|| rest.begin(share)).is_some()).collect::<Vec<_>>()
+        };
+        assert_eq!(builds(1.0), [0, 1, 2, 5, 10, 17, 26]);
+        assert_eq!(builds(0.05)[..6], [0, 1, 2, 4, 6, 8]);
     }
 }

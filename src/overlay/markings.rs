@@ -35,14 +35,12 @@ pub(super) struct Street<'a> {
 /// Each pixel's colour, with the share of it that is a marking. `wide` is `near` with the ridges' reach round it.
 pub(super) fn markings(near: &Canvas, wide: &Canvas, street: &Street, detail: f32) -> Texture {
     let contrast = BOLDEST + (FAINTEST - BOLDEST) * detail;
-    let [fine, medium, broad] = &STEPS.map(|step| match step {
-        1 => filter::ridges(wide, street.picture, contrast, false),
-        _ => {
-            // A zebra crossing's stripes are seen nearly as wide as long, and no leaf is as large.
-            let small = wide.reduced(step);
-            filter::ridges(&small, &street.planes.picture(&small, step * street.factor), contrast, step == STEPS[2])
-        }
-    });
+    let (smaller, smallest) = (wide.reduced(STEPS[1]), wide.reduced(STEPS[2]));
+    let reduced = &street.planes.picture(&smaller, STEPS[1] * street.factor);
+    let (fine, medium) =
+        &(filter::ridges(wide, street.picture, contrast, false), filter::ridges(&smaller, reduced, contrast, false));
+    // A zebra crossing's stripes are seen nearly as wide as long, and no leaf is as large.
+    let broad = &filter::ridges(&smallest, &filter::reduce(&smallest, reduced, STEPS[2] / STEPS[1]), contrast, true);
     let params = MarkingsParams { steps: STEPS.map(|step| step as f32).into(), cell: TILE as f32 };
     let Street { picture, daylight, lids, near_occluders, .. } = *street;
     near.run(&MARKINGS, &params, MarkingsInputs { picture, fine, medium, broad, daylight, lids, near_occluders })

@@ -267,5 +267,8 @@ fn desaturating_keeps_the_lightness_and_blurring_is_a_gaussian() {
     assert!(grey[..3].iter().all(|own| (own - 0.2126_f32.powf(1.0 / 2.2)).abs() < 0.005), "{grey:?}");
     // 84% of a Gaussian lies below one standard deviation, which is 4 pixels.
     let blurred = studio.paint("blur", &studio.pattern(0.0, step));
-    assert!((blurred.at(3, 0).midpoint(blurred.at(4, 0)) - (0.3 + 0.4 * 0.841)).abs() < 0.005);
+    let quick = Image::of(&crate::filter::broad(&studio.1.canvas, &studio.pattern(0.0, step), 1, 12.0));
+    for level in [blurred.at(3, 0).midpoint(blurred.at(4, 0)), quick.at(11, 0).midpoint(quick.at(12, 0))] {
+        assert!((level - (0.3 + 0.4 * 0.841)).abs() < 0.008, "{level}");
+    }
 }

@@ -18,7 +18,8 @@ fn path(curve: &Curve, factor: f32) -> String {
     let middle = curve.stop(0.5);
     let darker = if middle.left.element_sum() < middle.right.element_sum() { middle.left } else { middle.right };
     format!(
-        "<path d=\"M{}{}\" stroke=\"{}\" data-at=\"{}\" data-left=\"{}\" data-right=\"{}\" data-blur=\"{}\" data-lifetime=\"{:.2}\"/>\n",
+        "<path d=\"M{}{}\" stroke=\"{}\" data-at=\"{}\" data-left=\"{}\" data-right=\"{}\" \
+         data-blur=\"{}\" data-lifetime=\"{:.2}\"/>\n",
         place(curve.spline[0][0]),
         cubics.collect::<String>(),
         color(darker),

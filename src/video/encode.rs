@@ -101,9 +101,10 @@ fn conversion(format: Format, from: Pixel, to: Pixel) -> Option<String> {
     let (source, target) = (scale_options("in", format.encoding), scale_options("out", format.encoding));
     match to {
         _ if from == to => None,
-        // A palette for each frame, since one for the whole video would keep every frame in memory.
+        // A palette for each frame, since one for the whole video would keep every frame in memory. The dither is
+        // fine, as FFmpeg's usual one shows as a mesh on a plain road.
         Pixel::PAL8 => Some(format!(
-            "scale={source},format=bgra,split[a][b];[a]palettegen=stats_mode=single[p];[b][p]paletteuse=new=1:dither=bayer"
+            "scale={source},format=bgra,split[a][b];[a]palettegen=stats_mode=single[p];[b][p]paletteuse=new=1:dither=bayer:bayer_scale=4"
         )),
         _ => Some(format!("scale={source}:{target},format={}", pixel_name(to))),
     }

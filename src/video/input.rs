@@ -17,6 +17,10 @@ const ASSUMED_FPS: f64 = 25.0;
 
 /// The most pixels that are decoded to sample footage ahead: about half a second's work.
 const SAMPLING_BUDGET: f64 = 250e6;
+/// Where that buys fewer frames than this, and not all, the samples lie in bunches after key frames anyway. Longer
+/// bunches add little, so no more frames are decoded than the second number, which is what 1080p gets.
+const FEW_FRAMES: f64 = 300.0;
+const SKIMMED: f64 = 120.0;
 
 /// What the user says of footage that does not say it itself.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -180,7 +184,10 @@ impl Input {
         let (mut input, fps) = (self.again()?, self.info.fps());
         let (from, to) = (seconds.start.max(0.0), seconds.end.min(input.info.duration.unwrap_or(f64::MAX)));
         let frames = ((to - from) * fps).max(1.0);
-        let affordable = (SAMPLING_BUDGET / input.info.format.size.area() as f64).max(count as f64).min(frames);
+        let mut affordable = (SAMPLING_BUDGET / input.info.format.size.area() as f64).max(count as f64).min(frames);
+        if affordable < frames.min(FEW_FRAMES) {
+            affordable = affordable.min(SKIMMED);
+        }
         input.seek(from)?;
         let spacing = match &mut input.kind {
             Kind::Video(reader) => {

@@ -24,6 +24,7 @@ mod moving;
 mod photos;
 mod picture;
 mod recorders;
+mod release;
 mod scene;
 mod shadows;
 mod snapshots;
