@@ -83,5 +83,6 @@ pub fn brief(scene: &Scene, job: &Job, listener: &(dyn Fn(Event) + Sync)) -> Res
     };
     let html = Environment::new().render_named_str("brief.html", TEMPLATE, page);
     let html = html.map_err(|error| Error::Output { path: job.output.clone(), message: error.to_string() })?;
+    let file = if main.report.incomplete.is_some() { file.sparing_earlier() } else { file };
     Ok(Report { output: file.write(html.as_bytes())?, ..main.report })
 }

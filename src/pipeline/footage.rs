@@ -4,7 +4,7 @@ use super::job::{Event, Job, Listener};
 use super::stages::Passing;
 use crate::engine::{Meter, Report, Samples};
 use crate::motion::{MotionSettings, SEED_FRAMES};
-use crate::output::refuse_overwrite;
+use crate::output::{Staged, refuse_overwrite};
 use crate::picture::Frame;
 use crate::video::{EARLY, Hints, Info, Input, Writer};
 use crate::{Error, Result, track};
@@ -115,6 +115,11 @@ impl<'a> Footage<'a> {
         last.filter(|_| self.job.first() < self.end && !self.interrupted).ok_or_else(|| self.no_frame())
     }
 
+    /// What is made from a damaged input must not replace an earlier file.
+    pub fn sparing(&self, file: Staged) -> Staged {
+        if self.input.damage().is_some() { file.sparing_earlier() } else { file }
+    }
+
     /// Completes a video and gives it its name.
     pub fn finish(&self, writer: Writer, meter: &Meter) -> Result<Report> {
         if meter.report().frames == 0 {
@@ -124,11 +129,7 @@ impl<'a> Footage<'a> {
         // At the input's own end, the sound may run on a little.
         let whole = !self.interrupted && self.job.end.is_none() && damage.is_none();
         let file = meter.time("encode", || writer.finish(if whole { f64::MAX } else { self.end }))?;
-        let output = match damage {
-            _ if self.interrupted => file.commit_partial(),
-            Some(_) => file.sparing_earlier().commit(),
-            None => file.commit(),
-        }?;
+        let output = if self.interrupted { file.commit_partial() } else { self.sparing(file).commit() }?;
         let stopped = self.interrupted.then(|| format!("stopped at {:.2} s", self.end));
         Ok(Report { incomplete: stopped.or(damage), output, ..meter.report() })
     }

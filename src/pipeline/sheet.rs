@@ -1,8 +1,9 @@
 //! Writing every layer and mask of one frame, as it was blended.
 
+use super::footage::Footage;
 use crate::engine::{Blender, Layer};
 use crate::motion::Matte;
-use crate::output::{refuse_overwrite, refuse_shared};
+use crate::output::{Staged, refuse_overwrite, refuse_shared};
 use crate::overlay::Refresh;
 use crate::picture::{Frame, photo};
 use crate::scene::Scene;
@@ -34,7 +35,7 @@ pub(super) struct Sheet<'a> {
 
 impl Sheet<'_> {
     /// Writes 16-bit PNGs.
-    pub fn write(&self, folder: &Path) -> Result<()> {
+    pub fn write(&self, folder: &Path, footage: &Footage) -> Result<()> {
         let deep = |frame: &Frame| DynamicImage::from(DynamicImage::from(frame.to_rgb()).into_rgb16());
         for ((layer, _), file) in Layer::ALL.into_iter().zip(layer_files(folder)) {
             let picture = match layer {
@@ -45,7 +46,7 @@ impl Sheet<'_> {
                 Layer::Moving => self.in_front()?,
                 _ => self.blender.wait_for_picture(layer)?,
             };
-            photo::save(&file, picture)?;
+            photo::write(footage.sparing(Staged::new(&file)?), &picture, None)?;
         }
         Ok(())
     }

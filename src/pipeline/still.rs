@@ -57,7 +57,8 @@ impl Still {
         blender.blend(&mut result, &watched)?;
         let frame = frame.to_444();
         if let Some(folder) = &job.layers {
-            Sheet { scene, blender: &blender, frame: &frame, matte: &watched.matte, result: &result }.write(folder)?;
+            let sheet = Sheet { scene, blender: &blender, frame: &frame, matte: &watched.matte, result: &result };
+            sheet.write(folder, footage)?;
         }
         meter.finished(arrived);
         let camera = watched.sighting.camera(scene.camera(frame.format.size)?);

@@ -44,7 +44,7 @@ pub fn stylize(scene: &Scene, job: &Job, listener: &(dyn Fn(Event) + Sync)) -> R
         let output = if wants_curves {
             let no_curves =
                 || Error::file(&job.output, "only the style `diffusion`, alone, has curves to write as SVG");
-            let file = Staged::new(&job.output)?;
+            let file = footage.sparing(Staged::new(&job.output)?);
             file.write(meter.time("style", || context.svg(&frame)).ok_or_else(no_curves)??.as_bytes())?
         } else {
             let (target, mut result) = (Target::new(job, &footage)?, frame.clone());

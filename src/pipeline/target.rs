@@ -29,13 +29,12 @@ impl Target {
 
     /// Writes `result`, which was made from `frame`.
     pub fn write(self, job: &Job, footage: &Footage, frame: &Frame, result: Frame) -> Result<PathBuf> {
-        let spared = |file: Staged| if footage.input.damage().is_some() { file.sparing_earlier() } else { file };
         let file = match self {
-            Self::Picture(file) => spared(file),
+            Self::Picture(file) => footage.sparing(file),
             Self::Video(mut writer) => {
                 let end = result.time + 1.0 / footage.info().fps();
                 writer.write(result)?;
-                return spared(writer.finish(end)?).commit();
+                return footage.sparing(writer.finish(end)?).commit();
             }
         };
         let mut picture = result.to_rgb();

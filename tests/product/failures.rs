@@ -160,10 +160,16 @@ fn a_picture_from_a_damaged_input_spares_an_earlier_one() {
         ("render scene.toml in.mp4", "png"),
         ("render scene.toml in.mp4", "mp4"),
         ("stylize in.mp4 --style xdog", "jpg"),
+        ("stylize in.mp4 --style diffusion", "svg"),
+        ("brief scene.toml in.mp4", "html"),
     ] {
         lab.write(&format!("out.{extension}"), "earlier");
         lab.run(&format!("{command} --at 3 -o out.{extension}"))
             .is(1, &["damaged", &format!("out.partial.{extension}")]);
         assert_eq!(lab.text(&format!("out.{extension}")), "earlier");
     }
+    lab.write("plate.png", "earlier");
+    lab.run("render scene.toml in.mp4 --at 3 -o new.png --layers .").is(1, &["damaged"]);
+    assert_eq!(lab.text("plate.png"), "earlier");
+    assert!(lab.path("plate.partial.png").exists());
 }
