@@ -57,7 +57,8 @@ fn the_smears_of_a_long_group_of_pictures_do_not_stick() {
 fn a_start_between_key_frames_leaves_the_empty_street_unmarked() {
     let lab = Lab::new();
     lab.ffmpeg(&format!("-i $ROOT/media/street.mp4 -t 4 -s 320x180 {H264} -crf 14 base.mp4"));
-    let keys = "log-level=none:bframes=0:keyint=25:min-keyint=25:open-gop=0";
+    // At its usual quality x265 leaves trails behind the walkers, and they change with its threads.
+    let keys = "log-level=none:crf=14:pools=none:frame-threads=1:bframes=0:keyint=25:min-keyint=25:open-gop=0";
     lab.ffmpeg(&format!("-i base.mp4 -c:v libx265 -preset ultrafast -x265-params {keys} whole.mp4"));
     lab.ffmpeg("-i whole.mp4 -ss 0.4 -c copy -copyinkf in.mp4");
     let marks = last_marks(&lab, 320 * 180);
