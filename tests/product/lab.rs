@@ -21,7 +21,11 @@ pub struct Outcome {
 }
 
 /// A process that ends with the test.
-pub struct Running(pub Child);
+pub struct Running {
+    pub child: Child,
+    /// What it says goes to a file. A pipe that nobody reads would fill, and stop it.
+    said: tempfile::NamedTempFile,
+}
 
 impl Outcome {
     pub fn of(command: &mut Command) -> Self {
@@ -42,23 +46,25 @@ impl Outcome {
 
 impl Running {
     pub fn start(command: &mut Command) -> Self {
-        Self(command.stdin(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap())
+        let said = tempfile::NamedTempFile::new().unwrap();
+        Self { child: command.stdin(Stdio::null()).stderr(said.reopen().unwrap()).spawn().unwrap(), said }
     }
 
     pub fn signal(&self, name: &str) {
-        assert!(Command::new("sh").args(["-c", &format!("kill -{name} {}", self.0.id())]).status().unwrap().success());
+        let kill = format!("kill -{name} {}", self.child.id());
+        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
     }
 
     pub fn end(mut self) -> Outcome {
-        let err = std::io::read_to_string(self.0.stderr.take().unwrap()).unwrap();
-        Outcome { status: self.0.wait().unwrap().code().unwrap_or(-1), out: String::new(), err }
+        let status = self.child.wait().unwrap().code().unwrap_or(-1);
+        Outcome { status, out: String::new(), err: std::fs::read_to_string(&self.said).unwrap() }
     }
 }
 
 impl Drop for Running {
     fn drop(&mut self) {
-        self.0.kill().ok();
-        self.0.wait().ok();
+        self.child.kill().ok();
+        self.child.wait().ok();
     }
 }
 
@@ -229,4 +235,12 @@ pub fn apart(a: [u8; 3], b: [u8; 3]) -> u8 {
 pub fn mean_difference(a: &[u8], b: &[u8]) -> f64 {
     assert_eq!(a.len(), b.len());
     a.iter().zip(b).map(|(a, b)| f64::from(a.abs_diff(*b))).sum::<f64>() / a.len() as f64
+}
+
+#[test]
+fn a_process_that_says_more_than_a_pipe_holds_is_not_stopped() {
+    let lab = Lab::new();
+    let talker = Running::start(Command::new("sh").args(["-c", "seq 99999 >&2; touch done"]).current_dir(lab.path("")));
+    until("the end of its talk", || lab.path("done").exists());
+    talker.end().is(0, &["\n99999\n"]);
 }

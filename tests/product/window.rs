@@ -18,7 +18,7 @@ struct Desk {
 fn screen(lab: &Lab, size: &str) -> (Running, String) {
     let mut command = lab.program("Xvfb", &format!("-displayfd 1 -nolisten tcp -screen 0 {size}x24"));
     let mut server = Running::start(command.stdout(Stdio::piped()));
-    let number = std::io::BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap();
+    let number = std::io::BufReader::new(server.child.stdout.take().unwrap()).lines().next().unwrap().unwrap();
     (server, format!(":{number}"))
 }
 
