@@ -7,7 +7,6 @@ use super::report::Meter;
 use super::roaming::Roaming;
 use super::shop::{Answer, Moved, Order};
 use super::stack::Stack;
-use super::vantage;
 use super::watcher::Watched;
 use crate::overlay::{Front, Refresh};
 use crate::picture::{Format, Frame, Rect};
@@ -169,9 +168,9 @@ impl Blender {
         let drawn = self.stack.as_ref().and_then(|stack| Some((stack.vantage.as_ref()?, &stack.depths)));
         match (self.seen(), drawn) {
             (None, drawn) => drawn.is_some(),
-            (Some((view, home)), None) => !vantage::is_near_home(&view, &home),
+            (Some(_), None) => self.roaming.has_left_home(time, self.stack.as_ref().map_or(&[], |stack| &stack.depths)),
             (Some((view, home)), Some((vantage, depths))) => {
-                let (is_live, has_stopped) = (self.pace == Pace::Live, self.roaming.has_stopped(time));
+                let (is_live, has_stopped) = (self.pace == Pace::Live, self.roaming.has_arrived(time));
                 vantage.home != home || !vantage.serves(&view, depths, is_live, has_stopped)
             }
         }
@@ -184,6 +183,7 @@ impl Blender {
         }
         if !self.waiting {
             self.builder.order(Order::Move { plate: plate.clone(), seen: self.seen() });
+            self.roaming.note_drawing(time);
             (self.asked, self.waiting, self.level) = (time, true, level_of(plate));
         }
         if self.pace == Pace::Recorded {

@@ -3,10 +3,12 @@
 use super::follower::Sighting;
 use super::pins::overlay_of;
 use super::stack::{self, Stack};
+use super::vantage;
 use crate::annotate;
 use crate::overlay::{Front, Overlay};
 use crate::picture::Frame;
 use crate::track::Viewpoint;
+use glam::DVec3;
 
 /// Seconds over which the overlay goes when the ground is lost, and comes when it is found. It goes fast, since it is
 /// no longer in its place.
@@ -16,6 +18,8 @@ const FADE_IN: f64 = 0.3;
 const CROSS_FADE: usize = 4;
 /// A camera has stopped if it has stayed within this many pixels at 576 rows for this many seconds.
 const STOPPED: (f64, f64) = (1.0, 0.25);
+/// Seconds within which a camera that was only jolted is back near home.
+const JOLT: f64 = 0.5;
 
 #[derive(Default)]
 pub(super) struct Roaming {
@@ -25,6 +29,10 @@ pub(super) struct Roaming {
     pub known: Option<(Viewpoint, Viewpoint)>,
     /// The view that the camera has stayed near, and since when.
     pause: Option<(Viewpoint, f64)>,
+    /// The second at which it was last near home.
+    near_home: Option<f64>,
+    /// The view of the latest drawing, if the camera had stopped there.
+    drawn_at_rest: Option<Viewpoint>,
     /// The stack that is fading away, and the frames that it has left.
     outgoing: Option<(Stack, usize)>,
     /// Frames since the last was retired.
@@ -46,13 +54,36 @@ impl Roaming {
             Sighting::Moved { view, home } => Some((view, home)),
             Sighting::Lost => self.known,
         };
+        if !is_lost && self.known.is_none_or(|(view, home)| vantage::is_near_home(&view, &home)) {
+            self.near_home = Some(time);
+        }
         if let Some((view, _)) = self.known {
             let is_near = |(own, _): &(Viewpoint, f64)| view.distance(own) < STOPPED.0 * f64::from(view.size().scale());
             self.pause = self.pause.filter(is_near).or(Some((view, time)));
         }
     }
 
-    pub fn has_stopped(&self, time: f64) -> bool {
+    /// Whether the layers that were drawn for the calibrated camera will no longer do. They show `depths`.
+    pub fn has_left_home(&self, time: f64, depths: &[DVec3]) -> bool {
+        let was_near = self.near_home.is_some_and(|then| time - then < JOLT);
+        self.known.is_some_and(|(view, home)| {
+            !(vantage::is_near_home(&view, &home) || was_near && vantage::is_jolted_off_home(&view, &home, depths))
+        })
+    }
+
+    /// Whether the camera has stopped at a new place. One exact drawing there is enough: the tracker's own noise would
+    /// else ask for more, for as long as a mast sways.
+    pub fn has_arrived(&self, time: f64) -> bool {
+        let views = self.known.zip(self.drawn_at_rest);
+        self.has_stopped(time) && !views.is_some_and(|((view, _), drawn)| vantage::is_within_sway(&view, &drawn))
+    }
+
+    /// Notes that the layers are being drawn for the latest view.
+    pub fn note_drawing(&mut self, time: f64) {
+        self.drawn_at_rest = self.known.map(|(view, _)| view).filter(|_| self.has_stopped(time));
+    }
+
+    fn has_stopped(&self, time: f64) -> bool {
         self.pause.is_some_and(|(_, since)| time - since >= STOPPED.1)
     }
 

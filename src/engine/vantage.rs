@@ -21,6 +21,8 @@ const PARALLAX: f64 = 1.5;
 const PARALLAX_AT_REST: f64 = 0.3;
 /// Those by which the camera may leave home before anything is drawn anew.
 const NEAR_HOME: f64 = 4.0;
+/// Those by which a gust may shift the picture of a camera on a mast.
+const SWAY: f64 = 12.0;
 /// The share of the picture's height that must be new for a camera that has stopped to have it read.
 const UNREAD: f64 = 0.03;
 /// The share of its height by which the camera may leave the place that trenches are dug toward. Within that they stay
@@ -68,16 +70,30 @@ impl Vantage {
         let beyond = view.overhang(&self.canvas) + margin;
         let allowed = margin * if is_live { USED_LIVE } else { USED_IN_FILES };
         let allowed = if has_stopped { UNREAD * size.height as f64 } else { allowed };
-        let parallax = f64::from(size.scale()) * if has_stopped { PARALLAX_AT_REST } else { PARALLAX };
-        let in_view = depths.iter().filter(|&&point| view.project(point).is_some_and(|pixel| view.holds(pixel)));
         (beyond < allowed || view.distance(&self.seen) < allowed)
             && (view.focal() / self.canvas.focal()).ln().abs() < MAGNIFICATION.ln()
             && view.position().distance(self.seen.position()) < STRIDE * view.height()
-            && in_view.filter_map(|&point| view.parallax(point, &self.canvas)).all(|pixels| pixels < parallax)
+            && are_in_place(depths, view, &self.canvas, if has_stopped { PARALLAX_AT_REST } else { PARALLAX })
     }
 }
 
 /// Whether the layers that were drawn for the calibrated camera will do for a view.
 pub(super) fn is_near_home(view: &Viewpoint, home: &Viewpoint) -> bool {
     view.distance(home) < NEAR_HOME * f64::from(view.size().scale())
+}
+
+/// Whether they will do for a moment.
+pub(super) fn is_jolted_off_home(view: &Viewpoint, home: &Viewpoint, depths: &[DVec3]) -> bool {
+    is_within_sway(view, home) && are_in_place(depths, view, home, PARALLAX)
+}
+
+pub(super) fn is_within_sway(view: &Viewpoint, other: &Viewpoint) -> bool {
+    view.distance(other) < SWAY * f64::from(view.size().scale())
+}
+
+/// Whether the points in view are off by less than `parallax`, in pixels at 576 rows, if they were drawn for `drawn`.
+fn are_in_place(depths: &[DVec3], view: &Viewpoint, drawn: &Viewpoint, parallax: f64) -> bool {
+    let in_view = depths.iter().filter(|&&point| view.project(point).is_some_and(|pixel| view.holds(pixel)));
+    let mut misses = in_view.filter_map(|&point| view.parallax(point, drawn));
+    misses.all(|pixels| pixels < parallax * f64::from(view.size().scale()))
 }

@@ -187,3 +187,22 @@ fn the_still_of_a_clip_that_pans_is_its_first_view_and_not_a_blur_of_all() {
     lab.ok("calibrate points.csv --picture in.mkv -o camera.toml");
     assert!(mean_difference(&lab.photo("camera.still.png"), &HOME.picture(&[])) < 4.0);
 }
+
+#[test]
+fn a_mast_in_the_wind_keeps_the_pipe_in_place_and_seldom_has_it_drawn_anew() {
+    // Gusts of five pixels pass. A mast that is bent by as much has one drawing as it bends, and one at rest.
+    for (bent, most_drawings) in [(0.0, 0), (0.5, 2)] {
+        let gust = |second: f32| ease(second % 1.5, 0.9, 1.1) - ease(second % 1.5, 1.1, 1.3);
+        let hold = |second: f32| Hold {
+            pan: 0.5 * gust(second) - bent * ease(second, 0.2, 0.4),
+            step: Vec3::Z * 0.03 * (second * 2.6).sin(),
+            ..HOME
+        };
+        let lab = Lab::new();
+        let misses = misses(&lab, 6.0, DEEP, |second| (hold(second), vec![]));
+        assert!(misses.iter().all(|miss| miss.unwrap().length() < 2.0), "{misses:.2?}");
+        let log = lab.run("-v render scene.toml in.mkv -o out.mp4").is(0, &["name=\"blend\""]).err;
+        let drawings = log.lines().filter(|line| line.contains("name=\"redraw\"}: ")).count();
+        assert!(drawings <= most_drawings, "{drawings} with a bend of {bent}");
+    }
+}
