@@ -36,7 +36,16 @@ pub(super) struct Refiner {
     /// How far the objects are from the plate, and the most of that nearby.
     contrast: Plane<u8>,
     nearby: Plane<u8>,
+    columns: Vec<Column>,
     pool: (Sender<Plane<u8>>, Receiver<Plane<u8>>),
+}
+
+/// Where a column of pixels lies on the grid.
+struct Column {
+    cell: usize,
+    /// The cells whose middles it lies between, and its share of the way to the second.
+    between: [usize; 2],
+    part: f32,
 }
 
 /// Steps of difference from the plate that are only noise.
@@ -49,15 +58,24 @@ const CONTRAST_RAMP: f32 = 16.0;
 const MASK_SLOPE: f32 = 3.0;
 /// The blurred mask, out of 1, from which a pixel turns solid whatever its colour, so that objects have no holes.
 const SOLID_FROM: f32 = 0.75;
+/// Pixels of an outline that are worked on at once, which fill one AVX2 register of floats.
+const LANES: usize = 8;
 /// Mattes kept for reuse, for the frames on their way through the pipeline.
 const POOLED: usize = 8;
 
 impl Refiner {
     pub fn new(size: Size, factor: usize) -> Self {
         let cells = || Plane::new(size.reduced(factor));
+        let last = size.reduced(factor).width - 1;
+        let column = |x: usize| {
+            let place = ((x as f32 + 0.5) / factor as f32 - 0.5).max(0.0);
+            let left = place as usize;
+            Column { cell: x / factor, between: [left, (left + 1).min(last)], part: place.fract() }
+        };
         Self {
             size,
             factor,
+            columns: (0..size.width).map(column).collect(),
             inside: cells(),
             contrast: cells(),
             nearby: cells(),
@@ -89,7 +107,6 @@ impl Refiner {
         }
         grid::dilate(&self.contrast, &mut self.nearby);
         let shift = shift.round().as_ivec2();
-        let mut band = Band { stretch, ..Band::default() };
         for row in 0..self.inside.size().height {
             let (line, mut left) = (self.inside.row(row), 0);
             loop {
@@ -112,55 +129,75 @@ impl Refiner {
                 match run[0] {
                     _ if target.size().area() == 0 => {}
                     255 => target.rows().for_each(|y| alpha.row_mut(y)[target.columns()].fill(255)),
-                    _ => self.outline(&mut band, (frame, region), (&plate, moved(target, -shift)), target, alpha),
+                    _ => simd! {
+                        for left in target.columns().step_by(LANES) {
+                            let piece = Rect { left, right: target.right.min(left + LANES), ..target };
+                            self.outline((frame, region), (&plate, moved(piece, -shift)), (piece, alpha), stretch);
+                        }
+                    },
                 }
             }
         }
         matte
     }
 
-    /// Fills `target`, a run of cells on an outline. `source` is the same place in the plate.
+    /// Fills `target`, a piece of one row of cells on an outline, at most `LANES` wide. `source` is the same place in
+    /// the plate.
+    #[inline(always)]
     fn outline(
         &self,
-        band: &mut Band,
         (frame, region): (&Frame, Rect),
         (plate, source): (&Frame, Rect),
-        target: Rect,
-        alpha: &mut Plane<u8>,
+        (target, alpha): (Rect, &mut Plane<u8>),
+        stretch: f32,
     ) {
-        let (factor, width) = (self.factor as f32, target.size().width);
-        let on_grid = |pixel: usize| (pixel as f32 + 0.5) / factor - 0.5;
-        let row = source.top / self.factor;
+        let on_grid = |pixel: usize| (pixel as f32 + 0.5) / self.factor as f32 - 0.5;
+        let (row, width) = (source.top / self.factor, target.size().width);
         // The grid's values along the rows above, here and below, for each column of pixels.
-        for (line, y) in band.inside.iter_mut().zip([row.saturating_sub(1), row, row + 1]) {
-            line.clear();
-            line.extend(source.columns().map(|x| self.inside.sample_row(on_grid(x), y) / 255.0));
-        }
-        band.weight.clear();
-        band.weight.extend(source.columns().map(|x| {
-            let contrast = f32::from(self.nearby.at(x / self.factor, row));
-            (1.0 / max(contrast - NOISE, 1.0), clamp((contrast - LEAST_CONTRAST) / CONTRAST_RAMP, 0.0, 1.0))
-        }));
-        let (across, down) = frame.format.chroma.shift(1);
-        for (y, plate_y) in target.rows().zip(source.rows()) {
-            let (frame_x, frame_y, lean) = (region.left + target.left, region.top + y, on_grid(plate_y) - row as f32);
-            let (seen, street) = (
-                &frame.planes[0].row(frame_y)[frame_x..][..width],
-                &plate.planes[0].row(plate_y)[source.left..][..width],
-            );
-            let colours = [1, 2]
-                .map(|index| (frame.planes[index].row(frame_y >> down), plate.planes[index].row(plate_y >> down)));
-            let (own, other) = (&band.inside[1][..width], &band.inside[if lean < 0.0 { 0 } else { 2 }][..width]);
-            for (x, out) in alpha.row_mut(y)[target.columns()].iter_mut().enumerate() {
-                let inside = own[x] + (other[x] - own[x]) * lean.abs();
-                let colour = |(seen, street): (&[u8], &[u8])| {
-                    u16::from(seen[(frame_x + x) >> across].abs_diff(street[(source.left + x) >> across]))
-                };
-                let moved = f32::from(u16::from(seen[x].abs_diff(street[x])) + colour(colours[0]) + colour(colours[1]));
-                *out = opacity(inside, moved * band.stretch, band.weight[x]);
+        let (mut inside, mut contrast) = ([[0.0; LANES]; 3], [0.0; LANES]);
+        let last_row = self.inside.size().height - 1;
+        let rows = [row.saturating_sub(1), row, row + 1].map(|y| self.inside.row(y.min(last_row)));
+        let nearby = self.nearby.row(row.min(last_row));
+        for (lane, column) in self.columns[source.columns()].iter().enumerate().take(LANES) {
+            for (line, row) in inside.iter_mut().zip(rows) {
+                let [left, right] = column.between.map(|cell| f32::from(row[cell]));
+                line[lane] = (left + (right - left) * column.part) / 255.0;
             }
+            contrast[lane] = f32::from(nearby[column.cell]);
+        }
+        let weight = contrast.map(|contrast| 1.0 / max(contrast - NOISE, 1.0));
+        let trust = contrast.map(|contrast| clamp((contrast - LEAST_CONTRAST) / CONTRAST_RAMP, 0.0, 1.0));
+        for (y, plate_y) in target.rows().zip(source.rows()) {
+            let seen = samples(frame, region.left + target.left, region.top + y);
+            let street = samples(plate, source.left, plate_y);
+            let lean = on_grid(plate_y) - row as f32;
+            let (own, other) = (inside[1], inside[if lean < 0.0 { 0 } else { 2 }]);
+            let mut opacities = [0; LANES];
+            for lane in 0..LANES {
+                let apart = |plane: usize| u16::from(abs_diff(seen[plane][lane], street[plane][lane]));
+                let moved = f32::from(apart(0) + apart(1) + apart(2));
+                let inside = own[lane] + (other[lane] - own[lane]) * lean.abs();
+                opacities[lane] = opacity(inside, moved * stretch, (weight[lane], trust[lane]));
+            }
+            alpha.row_mut(y)[target.columns()].copy_from_slice(&opacities[..width]);
         }
     }
+}
+
+/// Y, U and V of the pixels from (x, y) on. Those past the end of the row mean nothing.
+#[inline(always)]
+fn samples(frame: &Frame, x: usize, y: usize) -> [[u8; LANES]; 3] {
+    let mut planes = [[0; LANES]; 3];
+    for (index, (out, plane)) in planes.iter_mut().zip(&frame.planes).enumerate() {
+        let (across, down) = frame.format.chroma.shift(index);
+        let own: [u8; LANES] = plane.bytes_from(x >> across, y >> down);
+        *out = match (across, x % 2) {
+            (0, _) => own,
+            (_, 0) => std::array::from_fn(|lane| own[lane / 2]),
+            _ => std::array::from_fn(|lane| own[lane.div_ceil(2)]),
+        };
+    }
+    planes
 }
 
 /// The steps by which each cell of an object differs from the plate. The residual has colour doubled; this has not.
@@ -182,14 +219,4 @@ fn opacity(inside: f32, moved: f32, (weight, trust): (f32, f32)) -> u8 {
     let share = (by_mask + (by_colour - by_mask) * trust) * outer_fade;
     let solid = (inside - SOLID_FROM) / (1.0 - SOLID_FROM);
     byte(255.0 * max(share, solid))
-}
-
-/// Scratch for one run.
-#[derive(Default)]
-struct Band {
-    /// What the residual has been multiplied by.
-    stretch: f32,
-    inside: [Vec<f32>; 3],
-    /// For each column: the share of the object per step of difference, and the trust in that, from 0 to 1.
-    weight: Vec<(f32, f32)>,
 }

@@ -109,6 +109,15 @@ impl<T: Pod> Plane<T> {
 }
 
 impl Plane<u8> {
+    /// Up to a run of samples from (x, y) on. The spare blocks let it read past the end of the last row.
+    #[inline(always)]
+    pub(crate) fn bytes_from<const COUNT: usize>(&self, x: usize, y: usize) -> [u8; COUNT] {
+        let store: &[u8] = bytemuck::cast_slice(&self.store);
+        let mut bytes = [0; COUNT];
+        bytes.copy_from_slice(&store[y * self.stride + x..][..COUNT]);
+        bytes
+    }
+
     /// Linear sample along one row; 0 is the centre of the first pixel.
     #[inline(always)]
     pub(crate) fn sample_row(&self, x: f32, y: usize) -> f32 {
