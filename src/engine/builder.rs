@@ -31,6 +31,11 @@ impl Builder {
                 Compositor::new(&gpu, &scene, format, Quality::Full, None).map(|compositor| (gpu, compositor))
             })?;
             let region = if watch_all { Rect::whole(format.size) } else { compositor.region() };
+            // Without edits, the layers are drawn again only if the camera moves.
+            if !watch_all {
+                gpu.forget_passes();
+                gpu.trim();
+            }
             answers.send(Ok(Answer::Drawn(Drawn { region, has_cutaway: compositor.builder.is_some() }))).ok();
             Shop::new(gpu, compositor, region, meter, answers).serve(orders)
         })

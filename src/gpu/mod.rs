@@ -100,6 +100,11 @@ impl Gpu {
         }
     }
 
+    /// Frees the compiled passes. On a software driver those that draw the layers hold over 20 MB.
+    pub(crate) fn forget_passes(&self) {
+        locked(&self.0.pipelines).clear();
+    }
+
     /// Waits for all work so far, and reports any failure in it.
     pub(crate) fn finish(&self) -> Result<()> {
         let waited = match self.0.failure.get() {
