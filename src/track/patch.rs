@@ -5,6 +5,7 @@
 //! but given: it is cut to look as the two viewpoints say that it should.
 
 use crate::picture::Plane;
+use crate::picture::simd::simd;
 use glam::{Mat2, Vec2};
 
 /// Pixels along a patch's side: enough for the faint stains of bare asphalt.
@@ -64,16 +65,22 @@ fn square<const N: usize>(plane: &Plane<u8>, middle: Vec2) -> Option<[[f32; N]; 
         return None;
     }
     let (left, top, part) = (corner.x as usize, corner.y as usize, corner.fract());
-    let along = |y: usize| -> [f32; N] {
-        let row = &plane.row(y)[left..][..N + 1];
-        std::array::from_fn(|x| f32::from(row[x]) * (1.0 - part.x) + f32::from(row[x + 1]) * part.x)
-    };
-    let mut upper = along(top);
-    Some(std::array::from_fn(|y| {
-        let lower = along(top + y + 1);
-        let upper = std::mem::replace(&mut upper, lower);
-        std::array::from_fn(|x| upper[x] + (lower[x] - upper[x]) * part.y)
-    }))
+    let (mut samples, mut upper) = ([[0.0; N]; N], [0.0; N]);
+    simd! {
+        for y in 0..=N {
+            let (row, mut lower) = (&plane.row(top + y)[left..][..N + 1], [0.0; N]);
+            for x in 0..N {
+                lower[x] = f32::from(row[x]) * (1.0 - part.x) + f32::from(row[x + 1]) * part.x;
+            }
+            if y > 0 {
+                for x in 0..N {
+                    samples[y - 1][x] = upper[x] + (lower[x] - upper[x]) * part.y;
+                }
+            }
+            upper = lower;
+        }
+    }
+    Some(samples)
 }
 
 impl Patch {
@@ -87,10 +94,15 @@ impl Patch {
             let place = |x: usize, y: usize| middle + axes * (Vec2::new(x as f32, y as f32) - (WIDE - 1) as f32 / 2.0);
             std::array::from_fn(|y| std::array::from_fn(|x| plane.sample(place(x, y).x, place(x, y).y)))
         };
-        let each = |value: &dyn Fn(usize, usize) -> f32| centred(std::array::from_fn(|at| value(at % SIDE, at / SIDE)));
-        let samples = each(&|x, y| wide[y + 1][x + 1]);
-        let across = each(&|x, y| (wide[y + 1][x + 2] - wide[y + 1][x]) / 2.0);
-        let down = each(&|x, y| (wide[y + 2][x + 1] - wide[y][x + 1]) / 2.0);
+        let [mut samples, mut across, mut down] = [[0.0; AREA]; 3];
+        for y in 0..SIDE {
+            for x in 0..SIDE {
+                samples[y * SIDE + x] = wide[y + 1][x + 1];
+                across[y * SIDE + x] = (wide[y + 1][x + 2] - wide[y + 1][x]) / 2.0;
+                down[y * SIDE + x] = (wide[y + 2][x + 1] - wide[y][x + 1]) / 2.0;
+            }
+        }
+        let [samples, across, down] = [samples, across, down].map(centred);
         let (mixed, energy) = (dot(&across, &down), dot(&samples, &samples));
         let tensor = Mat2::from_cols_array(&[dot(&across, &across) + RIDGE, mixed, mixed, dot(&down, &down) + RIDGE]);
         (energy > PLAIN * AREA as f32).then(|| Self {
