@@ -14,7 +14,7 @@ struct ResolveParams {
     // 1 for sections, which have no opening to look through.
     all_open: f32,
 }
-@group(0) @binding(8) var<storage, read> params: ResolveParams;
+@group(0) @binding(8) var<uniform> params: ResolveParams;
 
 // What is seen outright.
 @group(0) @binding(0) var solid_colors: texture_2d<f32>;
@@ -82,15 +82,16 @@ fn creased(own: vec4f, other: vec4f) -> bool {
 @fragment
 fn resolve(pixel: Pixel) -> Layers {
     let first = (floor(pixel.at.xy) - params.origin) * params.samples + 0.5 * min(params.samples, 1.0);
-    let count = i32(ceil(params.samples));
+    let count = per_pixel(ceil(params.samples), pixel.at.xy);
     var color = vec3f(0.0);
     var ink = 0.0;
     var covered = 0.0;
     let whole = texel(spared, first).x;
     var focus = vec4f(0.0);
     var strata = vec4f(0.0);
-    for (var index = 0; index < count * count; index++) {
-        let at = first + vec2f(f32(index % count), f32(index / count));
+    var place = vec2f(0.0);
+    loop {
+        let at = first + place;
         let solid = texel(solid_shapes, at);
         let ghost = texel(ghost_shapes, at);
         if solid.z == 0.0 && ghost.z == 0.0 {
@@ -133,8 +134,12 @@ fn resolve(pixel: Pixel) -> Layers {
             ink += dotted;
             focus.y += left;
         }
+        continuing {
+            place = next_place(place, count);
+            break if place.y >= count;
+        }
     }
     covered = max(covered, 1.0);
-    let all = f32(count * count);
+    let all = count * count;
     return Layers(vec4f(color / covered, ink / covered), focus / all, strata / all);
 }

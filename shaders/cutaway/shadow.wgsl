@@ -6,7 +6,7 @@ struct ShadowParams {
     // 1 for sections, which have no opening to look through.
     all_open: f32,
 }
-@group(0) @binding(8) var<storage, read> params: ShadowParams;
+@group(0) @binding(8) var<uniform> params: ShadowParams;
 
 struct Caster {
     @builtin(position) at: vec4f,

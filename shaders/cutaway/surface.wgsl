@@ -15,7 +15,7 @@ struct SurfaceParams {
     // 1 for sections, which have no opening to look through.
     all_open: f32,
 }
-@group(0) @binding(8) var<storage, read> params: SurfaceParams;
+@group(0) @binding(8) var<uniform> params: SurfaceParams;
 
 // The sun's shadow map.
 @group(0) @binding(0) var sun_map: texture_2d<f32>;
@@ -176,7 +176,7 @@ fn span(surface: Surface) -> f32 {
 }
 
 fn in_opening(surface: Surface) -> bool {
-    return params.all_open > 0.0 || texel(opening, surface.at.xy).x > 0.5;
+    return per_pixel(params.all_open, surface.at.xy) > 0.0 || texel(opening, surface.at.xy).x > 0.5;
 }
 
 fn sample_of(surface: Surface, normal: vec3f, light: vec3f, alpha: f32, sign: f32) -> Sample {
@@ -273,7 +273,7 @@ fn drawn_cut(surface: Surface) -> Sample {
 }
 
 fn albedo(surface: Surface) -> vec3f {
-    if params.textured == 0.0 {
+    if per_pixel(params.textured, surface.at.xy) == 0.0 {
         let stripe = ramp(ASSUMED_EDGE, abs(fract(surface.along / (ASSUMED_PERIOD * params.scale)) - 0.5));
         return mix(surface.color, vec3f(ASSUMED_GREY), ASSUMED_OPACITY * stripe * saturate(surface.assumed));
     }

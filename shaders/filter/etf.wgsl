@@ -7,7 +7,7 @@ struct RefineParams {
     // In whole pixels.
     radius: f32,
 }
-@group(0) @binding(8) var<storage, read> params: RefineParams;
+@group(0) @binding(8) var<uniform> params: RefineParams;
 
 @group(0) @binding(0) var picture: texture_2d<f32>;
 @group(0) @binding(0) var field: texture_2d<f32>;
@@ -26,7 +26,7 @@ fn refine(pixel: Pixel) -> @location(0) vec4f {
     let own = texel(field, pixel.at.xy);
     var sum = vec2f(0.0);
     var total = 1e-6;
-    for (var away = -params.radius; away <= params.radius; away += 1.0) {
+    for (var away = -params.radius; away <= per_pixel(params.radius, pixel.at.xy); away += 1.0) {
         let other = texel(field, pixel.at.xy + params.direction * away);
         let weight = 0.5 * (other.z - own.z + 1.0);
         sum += other.xy * dot(own.xy, other.xy) * weight;

@@ -4,13 +4,13 @@ struct AcrossParams {
     // Of the narrow Gaussian, in pixels.
     sigma: f32,
 }
-@group(0) @binding(8) var<storage, read> across_params: AcrossParams;
+@group(0) @binding(8) var<uniform> across_params: AcrossParams;
 
 struct AlongParams {
     // Of the mean along the flow, in pixels.
     sigma: f32,
 }
-@group(0) @binding(8) var<storage, read> along_params: AlongParams;
+@group(0) @binding(8) var<uniform> along_params: AlongParams;
 
 @group(0) @binding(0) var picture: texture_2d<f32>;
 // The result of `across`.

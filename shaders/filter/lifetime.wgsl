@@ -8,13 +8,13 @@ struct ScalesParams {
     // One pixel across, or one down.
     direction: vec2f,
 }
-@group(0) @binding(8) var<storage, read> scales_params: ScalesParams;
+@group(0) @binding(8) var<uniform> scales_params: ScalesParams;
 
 struct LifetimeParams {
     // The finest scale, in pixels.
     sigma: f32,
 }
-@group(0) @binding(8) var<storage, read> lifetime_params: LifetimeParams;
+@group(0) @binding(8) var<uniform> lifetime_params: LifetimeParams;
 
 @group(0) @binding(0) var picture: texture_2d<f32>;
 // The result of `scales`.
@@ -28,7 +28,7 @@ fn scales(pixel: Pixel) -> @location(0) vec4f {
     let sigma = OCTAVES * scales_params.sigma;
     var sum = vec4f(0.0);
     var total = vec4f(0.0);
-    let taps = ceil(sigma.w);
+    let taps = per_pixel(ceil(sigma.w), pixel.at.xy);
     for (var tap = -taps; tap <= taps; tap += 1.0) {
         // Each bilinear tap stands for two pixels.
         let away = 2.0 * tap - 0.5 * sign(tap);

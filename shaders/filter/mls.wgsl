@@ -7,7 +7,7 @@ struct MlsParams {
     // Of the weights, in pixels.
     sigma: f32,
 }
-@group(0) @binding(8) var<storage, read> params: MlsParams;
+@group(0) @binding(8) var<uniform> params: MlsParams;
 
 @group(0) @binding(0) var tensors: texture_2d<f32>;
 // The two results of `across`.
@@ -25,14 +25,14 @@ const RIDGE = 0.15;
 // Undoes the ridge's pull on the curvature. 0.91 is the variance of the cut-off Gaussian along an edge.
 const UNBIAS = 1.0 + RIDGE / 0.91;
 
-fn taps() -> f32 {
-    return floor(2.5 * params.sigma);
+fn taps(pixel: Pixel) -> f32 {
+    return per_pixel(floor(2.5 * params.sigma), pixel.at.xy);
 }
 
 @fragment
 fn across(pixel: Pixel) -> Moments {
     var sums = Moments(vec4f(0.0), vec4f(0.0));
-    for (var away = -taps(); away <= taps(); away += 1.0) {
+    for (var away = -taps(pixel); away <= taps(pixel); away += 1.0) {
         let x = away / params.sigma;
         let tensor = texel(tensors, pixel.at.xy + vec2f(away, 0.0)).xyz * gauss(x, 1.0) / params.sigma;
         sums.even += vec4f(tensor, tensor.x * x * x);
@@ -49,7 +49,7 @@ fn solve(pixel: Pixel) -> @location(0) vec4f {
     var first = vec2f(0.0);
     var second = 0.0;
     var spread = vec3f(0.0);
-    for (var away = -taps(); away <= taps(); away += 1.0) {
+    for (var away = -taps(pixel); away <= taps(pixel); away += 1.0) {
         let y = away / params.sigma;
         let even = texel(even_moments, pixel.at.xy + vec2f(0.0, away)) * gauss(y, 1.0);
         let odd = texel(odd_moments, pixel.at.xy + vec2f(0.0, away)) * gauss(y, 1.0);

@@ -7,13 +7,13 @@ struct FromYuvParams {
     // Full-size pixels to a working pixel.
     factor: f32,
 }
-@group(0) @binding(8) var<storage, read> yuv_params: FromYuvParams;
+@group(0) @binding(8) var<uniform> yuv_params: FromYuvParams;
 
 struct ReduceParams {
     // The side of a block, in pixels.
     factor: f32,
 }
-@group(0) @binding(8) var<storage, read> reduce_params: ReduceParams;
+@group(0) @binding(8) var<uniform> reduce_params: ReduceParams;
 
 @group(0) @binding(0) var y_plane: texture_2d<f32>;
 @group(0) @binding(1) var u_plane: texture_2d<f32>;
@@ -22,32 +22,43 @@ struct ReduceParams {
 @group(0) @binding(1) var others: texture_2d<f32>;
 
 // Each bilinear tap averages up to four pixels of the block that a smaller pixel covers.
-fn tap(pixel: Pixel, index: i32, side: i32, factor: f32) -> vec2f {
-    return (floor(pixel.at.xy) + (vec2f(f32(index % side), f32(index / side)) + 0.5) / f32(side)) * factor;
+fn tap(pixel: Pixel, place: vec2f, side: f32, factor: f32) -> vec2f {
+    return (floor(pixel.at.xy) + (place + 0.5) / side) * factor;
 }
 
 @fragment
 fn from_yuv(pixel: Pixel) -> @location(0) vec4f {
-    let side = i32(ceil(yuv_params.factor / 2.0));
+    let factor = yuv_params.factor;
+    let side = per_pixel(ceil(factor / 2.0), pixel.at.xy);
     var sum = vec3f(0.0);
-    for (var index = 0; index < side * side; index++) {
-        let at = tap(pixel, index, side, yuv_params.factor);
+    var place = vec2f(0.0);
+    loop {
+        let at = tap(pixel, place, side, factor);
         let on_chroma = at * yuv_params.shrink;
-        let yuv = vec3f(bilinear(y_plane, at).x, bilinear(u_plane, on_chroma).x, bilinear(v_plane, on_chroma).x);
-        sum += vec4f(255.0 * yuv, 1.0) * yuv_params.to_rgb;
+        sum += vec3f(bilinear_byte(y_plane, at), bilinear_byte(u_plane, on_chroma), bilinear_byte(v_plane, on_chroma));
+        continuing {
+            place = next_place(place, side);
+            break if place.y >= side;
+        }
     }
-    let rgb = sum / f32(side * side);
+    let rgb = vec4f(255.0 * sum / (side * side), 1.0) * yuv_params.to_rgb;
     return vec4f(rgb, luma(rgb));
 }
 
 @fragment
 fn reduce(pixel: Pixel) -> @location(0) vec4f {
-    let side = i32(ceil(reduce_params.factor / 2.0));
+    let factor = reduce_params.factor;
+    let side = per_pixel(ceil(factor / 2.0), pixel.at.xy);
     var sum = vec4f(0.0);
-    for (var index = 0; index < side * side; index++) {
-        sum += bilinear(values, tap(pixel, index, side, reduce_params.factor));
+    var place = vec2f(0.0);
+    loop {
+        sum += bilinear(values, tap(pixel, place, side, factor));
+        continuing {
+            place = next_place(place, side);
+            break if place.y >= side;
+        }
     }
-    return sum / f32(side * side);
+    return sum / (side * side);
 }
 
 @fragment

@@ -6,7 +6,7 @@ struct ProfileParams {
     // 1 if a bold ridge counts however short it is.
     keep_patches: f32,
 }
-@group(0) @binding(8) var<storage, read> params: ProfileParams;
+@group(0) @binding(8) var<uniform> params: ProfileParams;
 
 @group(0) @binding(0) var picture: texture_2d<f32>;
 // The paintness of the picture, blurred.

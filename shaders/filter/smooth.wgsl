@@ -6,7 +6,7 @@ struct GaussianParams {
     // In pixels.
     sigma: f32,
 }
-@group(0) @binding(8) var<storage, read> gaussian_params: GaussianParams;
+@group(0) @binding(8) var<uniform> gaussian_params: GaussianParams;
 
 struct BilateralParams {
     // One pixel across, or one down.
@@ -16,20 +16,25 @@ struct BilateralParams {
     // The standard deviation of the guide's colour differences.
     range: f32,
 }
-@group(0) @binding(8) var<storage, read> bilateral_params: BilateralParams;
+@group(0) @binding(8) var<uniform> bilateral_params: BilateralParams;
 
 @group(0) @binding(0) var values: texture_2d<f32>;
 @group(0) @binding(1) var guide: texture_2d<f32>;
 
+// In standard deviations.
+const CUT_OFF = 2.5;
+
 // Each bilinear tap stands for two pixels.
 fn blurred(at: vec2f, sigma: f32) -> vec4f {
-    var sum = texel(values, at);
+    let own = texel(values, at);
+    var sum = own;
     var total = 1.0;
     // Each weight follows from the last by two products, since an exponential for each is half the work.
     let first = gauss(1.0, sigma);
     var near = first;
     var fall = first * first * first;
-    for (var away = 1.0; away <= 2.5 * sigma; away += 2.0) {
+    var away = 1.0;
+    loop {
         let far = near * fall;
         let weight = near + far;
         fall *= first * first;
@@ -38,8 +43,12 @@ fn blurred(at: vec2f, sigma: f32) -> vec4f {
         let step = gaussian_params.direction * (away + far / weight);
         sum += weight * (bilinear(values, at + step) + bilinear(values, at - step));
         total += 2.0 * weight;
+        continuing {
+            away += 2.0;
+            break if away > per_pixel(CUT_OFF * sigma, at);
+        }
     }
-    return sum / total;
+    return select(own, sum / total, CUT_OFF * sigma >= 1.0);
 }
 
 @fragment
@@ -63,18 +72,24 @@ fn reblur(pixel: Pixel) -> @location(0) vec4f {
 @fragment
 fn bilateral(pixel: Pixel) -> @location(0) vec4f {
     let own = texel(guide, pixel.at.xy).rgb;
-    let stride = ceil(bilateral_params.sigma / 4.0);
-    let taps = floor(2.0 * bilateral_params.sigma / stride + 0.5);
+    let params = bilateral_params;
+    let stride = ceil(params.sigma / 4.0);
+    let taps = per_pixel(floor(2.0 * params.sigma / stride + 0.5), pixel.at.xy);
     var sum = vec4f(0.0);
     var total = 0.0;
-    for (var tap = -taps; tap <= taps; tap += 1.0) {
-        let at = pixel.at.xy + bilateral_params.direction * tap * stride;
+    var tap = -taps;
+    loop {
+        let at = pixel.at.xy + params.direction * tap * stride;
         let apart = texel(guide, at).rgb - own;
-        let in_space = tap * tap * stride * stride / (bilateral_params.sigma * bilateral_params.sigma);
-        let in_color = dot(apart, apart) / (bilateral_params.range * bilateral_params.range);
+        let in_space = tap * tap * stride * stride / (params.sigma * params.sigma);
+        let in_color = dot(apart, apart) / (params.range * params.range);
         let weight = exp(-0.5 * (in_space + in_color));
         sum += weight * texel(values, at);
         total += weight;
+        continuing {
+            tap += 1.0;
+            break if tap > taps;
+        }
     }
     return sum / total;
 }

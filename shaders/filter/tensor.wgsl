@@ -4,13 +4,13 @@ struct TensorParams {
     // The size below which a tensor is noise.
     threshold: f32,
 }
-@group(0) @binding(8) var<storage, read> tensor_params: TensorParams;
+@group(0) @binding(8) var<uniform> tensor_params: TensorParams;
 
 struct RelaxParams {
     // This level's pixels to one of the coarser.
     factor: f32,
 }
-@group(0) @binding(8) var<storage, read> relax_params: RelaxParams;
+@group(0) @binding(8) var<uniform> relax_params: RelaxParams;
 
 @group(0) @binding(0) var picture: texture_2d<f32>;
 // One level's tensors, weighted by how much is reliable.

@@ -48,7 +48,7 @@ fn along_flow(image: texture_2d<f32>, flow: texture_2d<f32>, at: vec2f, sigma: f
     var total = 1.0;
     var ahead = set_out(flow, at, 1.0);
     var behind = Walker(at, -ahead.heading);
-    for (var away = stride; away <= 2.0 * sigma; away += stride) {
+    for (var away = stride; away <= per_pixel(2.0 * sigma, at); away += stride) {
         ahead = walk(flow, ahead, stride);
         behind = walk(flow, behind, stride);
         let weight = gauss(away, sigma);

@@ -1,11 +1,13 @@
 // In front of every shader. Each declares what its passes read, in group 0:
 //
 //   bindings 0 to 6   textures, named and ordered as the pass's `inputs`
-//   binding 8         a struct with the fields of the pass's `params`, as `var<storage, read>`
+//   binding 8         a struct with the fields of the pass's `params`, as `var<uniform>`
 //
 // Passes in one file may give a binding different names and types, since each reads only its own.
-// Parameters are not uniforms: with one, Mesa 22's software driver compiles a looping shader again at every draw,
-// and leaks it.
+//
+// Two habits are for Mesa 22's software driver. A parameter that decides a branch or bounds a loop goes through
+// `per_pixel`. And a busy, short loop ends with `break if`, since the driver runs the body of a `for` once more than it
+// is asked to.
 
 // What is taken off the size of kernels. It is zero unless a canvas sets it.
 @group(0) @binding(7) var restraint: texture_2d<f32>;
@@ -31,6 +33,25 @@ fn texel(image: texture_2d<f32>, at: vec2f) -> vec4f {
 
 fn bilinear(image: texture_2d<f32>, at: vec2f) -> vec4f {
     return textureSampleLevel(image, clamped, at / vec2f(textureDimensions(image)), 0.0);
+}
+
+// The same for a texture of one byte, which the software driver would else filter pixel by pixel.
+fn bilinear_byte(image: texture_2d<f32>, at: vec2f) -> f32 {
+    let corner = floor(at + 0.5);
+    let part = at + 0.5 - corner;
+    let four = textureGather(0, image, clamped, corner / vec2f(textureDimensions(image)));
+    return mix(mix(four.w, four.z, part.x), mix(four.x, four.y, part.x), part.y);
+}
+
+// A value as it is, in a form that seems to vary with the pixel. Where parameters alone decide a branch, Mesa 22's
+// software driver compiles the shader again at every draw, and leaks it (`lvp_inline_uniforms`).
+fn per_pixel(value: f32, at: vec2f) -> f32 {
+    return select(value, 0.0, at.x < 0.0);
+}
+
+// The place after this one in a square of whole places, in reading order. After the last, y is `side`.
+fn next_place(place: vec2f, side: f32) -> vec2f {
+    return select(vec2f(0.0, place.y + 1.0), vec2f(place.x + 1.0, place.y), place.x + 1.0 < side);
 }
 
 // The Gaussian, with a peak of 1.

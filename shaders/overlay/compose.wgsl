@@ -12,7 +12,7 @@ struct ComposeParams {
     // 1 if the lines are the markings, in their own colours.
     own_colors: f32,
 }
-@group(0) @binding(8) var<storage, read> params: ComposeParams;
+@group(0) @binding(8) var<uniform> params: ComposeParams;
 
 @group(0) @binding(0) var shading_layer: texture_2d<f32>;
 @group(0) @binding(1) var focus_layer: texture_2d<f32>;
@@ -43,7 +43,7 @@ fn masks_at(at: vec2f) -> Masks {
     // The street's structure thins a pipe less than it does the soil, so that a pipe can always be followed.
     let curvature = structure.x * (1.0 - 0.5 * focus.w - 0.7 * focus.y);
     let alpha_color = select(0.0, pow(max(base, 1e-4), 1.0 + params.beta * curvature), base > 0.0);
-    if params.own_colors > 0.0 {
+    if per_pixel(params.own_colors, at) > 0.0 {
         let marking = bilinear(markings, at / params.factor);
         let opacity = marking.a * params.edges * (1.0 - PIPES_SHOW * saturate(focus.w + focus.y));
         return Masks(alpha_color, saturate(focus.x + focus.y), 1.0 - opacity, marking.rgb);

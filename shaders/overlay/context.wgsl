@@ -9,7 +9,7 @@ struct ContextParams {
     // 1 if the style replaces the frame, and 0 if only its difference from the plate is added.
     replaces: f32,
 }
-@group(0) @binding(8) var<storage, read> params: ContextParams;
+@group(0) @binding(8) var<uniform> params: ContextParams;
 
 // The plate.
 @group(0) @binding(0) var y_plane: texture_2d<f32>;

@@ -3,7 +3,7 @@
 struct DetailParams {
     unsharp: f32,
 }
-@group(0) @binding(8) var<storage, read> params: DetailParams;
+@group(0) @binding(8) var<uniform> params: DetailParams;
 
 // The plate.
 @group(0) @binding(0) var picture: texture_2d<f32>;

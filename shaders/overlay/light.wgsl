@@ -19,7 +19,7 @@ struct LightParams {
     // 1 for the illustrated look, whose ink needs a light ground at any hour.
     toon: f32,
 }
-@group(0) @binding(8) var<storage, read> params: LightParams;
+@group(0) @binding(8) var<uniform> params: LightParams;
 
 @group(0) @binding(0) var shading_layer: texture_2d<f32>;
 @group(0) @binding(1) var focus_layer: texture_2d<f32>;
@@ -64,9 +64,6 @@ const RIM_WIDTH = 1.6;
 // The shading, blurred among the pixels that have any. Four bilinear taps at a distance r have a variance of r² / 2.
 fn softened(at: vec2f) -> vec4f {
     let own = texel(shading_layer, at);
-    if params.blur == 0.0 {
-        return own;
-    }
     var sum = own;
     var total = 1.0;
     var arm = vec2f(1.0, 0.5) * params.blur * sqrt(2.0);
@@ -77,7 +74,7 @@ fn softened(at: vec2f) -> vec4f {
         total += weight;
         arm = vec2f(-arm.y, arm.x);
     }
-    return sum / total;
+    return select(sum / total, own, params.blur == 0.0);
 }
 
 // How green a surface is, from 0 to 1.

@@ -6,7 +6,7 @@ struct MarkingsParams {
     // Working pixels to a cell of the daylight.
     cell: f32,
 }
-@group(0) @binding(8) var<storage, read> params: MarkingsParams;
+@group(0) @binding(8) var<uniform> params: MarkingsParams;
 
 @group(0) @binding(0) var picture: texture_2d<f32>;
 // The ridges of the plate at three sizes.

@@ -6,7 +6,7 @@ struct StructureParams {
     step: f32,
     detail: f32,
 }
-@group(0) @binding(8) var<storage, read> params: StructureParams;
+@group(0) @binding(8) var<uniform> params: StructureParams;
 
 // The plate, smoothed a little.
 @group(0) @binding(0) var smoothed: texture_2d<f32>;

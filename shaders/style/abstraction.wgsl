@@ -8,12 +8,12 @@ struct FlowBilateralParams {
     // 1 across the flow, 0 along it.
     across: f32,
 }
-@group(0) @binding(8) var<storage, read> bilateral_params: FlowBilateralParams;
+@group(0) @binding(8) var<uniform> bilateral_params: FlowBilateralParams;
 
 struct QuantiseParams {
     levels: f32,
 }
-@group(0) @binding(8) var<storage, read> quantise_params: QuantiseParams;
+@group(0) @binding(8) var<uniform> quantise_params: QuantiseParams;
 
 @group(0) @binding(0) var picture: texture_2d<f32>;
 @group(0) @binding(1) var flow: texture_2d<f32>;

@@ -10,7 +10,7 @@ struct BrushParams {
     // How much colour is washed in.
     wash: f32,
 }
-@group(0) @binding(8) var<storage, read> params: BrushParams;
+@group(0) @binding(8) var<uniform> params: BrushParams;
 
 // The picture, smoothed.
 @group(0) @binding(0) var smoothed: texture_2d<f32>;

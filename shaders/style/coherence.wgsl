@@ -6,7 +6,7 @@ struct SmoothParams {
     // 1 if the length follows the anisotropy.
     adaptive: f32,
 }
-@group(0) @binding(8) var<storage, read> smooth_params: SmoothParams;
+@group(0) @binding(8) var<uniform> smooth_params: SmoothParams;
 
 struct ShockParams {
     // Of the Laplacian of Gaussian, in pixels.
@@ -17,7 +17,7 @@ struct ShockParams {
     widening: f32,
     tight_bend: f32,
 }
-@group(0) @binding(8) var<storage, read> shock_params: ShockParams;
+@group(0) @binding(8) var<uniform> shock_params: ShockParams;
 
 @group(0) @binding(0) var picture: texture_2d<f32>;
 @group(0) @binding(1) var flow: texture_2d<f32>;
@@ -37,7 +37,7 @@ fn shock(pixel: Pixel) -> @location(0) vec4f {
     let normal = normal_at(flow, pixel.at.xy);
     let own = texel(picture, pixel.at.xy);
     var bend = 0.0;
-    for (var away = 1.0; away <= 3.0 * shock_params.sigma; away += 1.0) {
+    for (var away = 1.0; away <= per_pixel(3.0 * shock_params.sigma, pixel.at.xy); away += 1.0) {
         let arm = normal * away;
         let pair = bilinear(picture, pixel.at.xy + arm).a + bilinear(picture, pixel.at.xy - arm).a;
         let t = away / shock_params.sigma;

@@ -4,7 +4,7 @@ struct DesaturateParams {
     // The share of the chroma that stays.
     kept: f32,
 }
-@group(0) @binding(8) var<storage, read> params: DesaturateParams;
+@group(0) @binding(8) var<uniform> params: DesaturateParams;
 
 @group(0) @binding(0) var picture: texture_2d<f32>;
 

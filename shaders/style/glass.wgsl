@@ -7,7 +7,7 @@ struct GlassParams {
     length: f32,
     contrast: f32,
 }
-@group(0) @binding(8) var<storage, read> params: GlassParams;
+@group(0) @binding(8) var<uniform> params: GlassParams;
 
 // The result of `grain`.
 @group(0) @binding(0) var grains: texture_2d<f32>;

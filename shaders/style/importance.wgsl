@@ -6,13 +6,13 @@ struct LargerParams {
     // Scales `measured`.
     gain: f32,
 }
-@group(0) @binding(8) var<storage, read> larger_params: LargerParams;
+@group(0) @binding(8) var<uniform> larger_params: LargerParams;
 
 struct OrientedParams {
     // Half the span of the derivatives, in pixels.
     arm: f32,
 }
-@group(0) @binding(8) var<storage, read> oriented_params: OrientedParams;
+@group(0) @binding(8) var<uniform> oriented_params: OrientedParams;
 
 struct LevelParams {
     // The importance at which the next style is pure.
@@ -22,7 +22,7 @@ struct LevelParams {
     // The same for the one before.
     above: f32,
 }
-@group(0) @binding(8) var<storage, read> level: LevelParams;
+@group(0) @binding(8) var<uniform> level: LevelParams;
 
 // The picture, ever more blurred.
 @group(0) @binding(0) var fine_center: texture_2d<f32>;

@@ -5,7 +5,7 @@ struct KuwaharaParams {
     radius: f32,
     sharpness: f32,
 }
-@group(0) @binding(8) var<storage, read> params: KuwaharaParams;
+@group(0) @binding(8) var<uniform> params: KuwaharaParams;
 
 @group(0) @binding(0) var picture: texture_2d<f32>;
 @group(0) @binding(1) var flow: texture_2d<f32>;

@@ -4,7 +4,7 @@ struct InkParams {
     // The response at which a line starts.
     threshold: f32,
 }
-@group(0) @binding(8) var<storage, read> ink_params: InkParams;
+@group(0) @binding(8) var<uniform> ink_params: InkParams;
 
 struct XdogParams {
     // The tone below which the paper darkens.
@@ -13,7 +13,7 @@ struct XdogParams {
     // Phi.
     steepness: f32,
 }
-@group(0) @binding(8) var<storage, read> xdog_params: XdogParams;
+@group(0) @binding(8) var<uniform> xdog_params: XdogParams;
 
 // The FDoG.
 @group(0) @binding(0) var response: texture_2d<f32>;

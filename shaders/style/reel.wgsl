@@ -6,13 +6,13 @@ struct GatherParams {
     // 1 to dilate and -1 to erode.
     sign: f32,
 }
-@group(0) @binding(8) var<storage, read> gather_params: GatherParams;
+@group(0) @binding(8) var<uniform> gather_params: GatherParams;
 
 struct CarryParams {
     // The canvas's pixels to one of the paths'.
     span: f32,
 }
-@group(0) @binding(8) var<storage, read> carry_params: CarryParams;
+@group(0) @binding(8) var<uniform> carry_params: CarryParams;
 
 // Five frames, each under its own disc of the tapered element.
 @group(0) @binding(0) var earliest: texture_2d<f32>;

@@ -6,7 +6,7 @@ struct MorphParams {
     // 1 to dilate and -1 to erode.
     sign: f32,
 }
-@group(0) @binding(8) var<storage, read> morph_params: MorphParams;
+@group(0) @binding(8) var<uniform> morph_params: MorphParams;
 
 struct PaintParams {
     // The size of the paper's grain, in pixels.
@@ -16,7 +16,7 @@ struct PaintParams {
     // How much pigment gathers at edges.
     darkening: f32,
 }
-@group(0) @binding(8) var<storage, read> paint_params: PaintParams;
+@group(0) @binding(8) var<uniform> paint_params: PaintParams;
 
 @group(0) @binding(0) var picture: texture_2d<f32>;
 // The result of `pigment`, perhaps carried along with a video.

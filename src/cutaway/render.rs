@@ -4,7 +4,7 @@ use super::fade::Fade;
 use super::screen::{Projected, Screen};
 use super::{Geometry, LookSettings, Shading, Triangle, light};
 use crate::Result;
-use crate::gpu::{Canvas, Draw, Gpu, Mesh, Pass, Shader, Texels, Texture, pass, shader};
+use crate::gpu::{Canvas, Draw, Gpu, Mesh, Pass, Shader, TILE, Texels, Texture, Tiles, pass, shader};
 use crate::picture::{Rect, Size};
 use crate::site::{Ground, Part};
 use glam::{DMat4, DVec2, DVec3, Vec2, Vec3};
@@ -277,17 +277,15 @@ impl Painter<'_> {
         let apron = (line / self.samples).ceil() as usize + 1;
         let side = (self.block as f32 / self.samples) as usize - 2 * apron;
         let blocks = region.size().reduced(side);
+        // A coarse sample reaches a pixel beyond its triangle.
+        let reaches = extents.iter().map(|extent| extent.within(region).grown(1, 1, region.size()));
+        let touched = Tiles::touching(region.size(), TILE, reaches).runs();
         for (row, column) in (0..blocks.height).flat_map(|row| (0..blocks.width).map(move |column| (row, column))) {
             let block = Rect::block(column, row, side, region.size());
             let [left, top] = [region.left + block.left, region.top + block.top].map(|edge| edge as f32 - apron as f32);
             let span = (side + 2 * apron) as f32;
-            let touches = |rect: &Rect| {
-                rect.right as f32 > left
-                    && (rect.left as f32) < left + span
-                    && rect.bottom as f32 > top
-                    && (rect.top as f32) < top + span
-            };
-            if !extents.iter().any(touches) {
+            let parts: Vec<Rect> = touched.iter().filter_map(|run| run.overlap(block)).collect();
+            if parts.is_empty() {
                 continue;
             }
             let surface = SurfaceParams { window: [left, top, span, span], ..self.params };
@@ -303,7 +301,7 @@ impl Painter<'_> {
                 toon: f32::from(self.toon),
                 all_open: self.params.all_open,
             };
-            let canvas = Canvas::new(self.gpu, region.size(), &[block]);
+            let canvas = Canvas::new(self.gpu, region.size(), &parts);
             self.gpu.draw(&layers.targets(), false, &[canvas.draw(&RESOLVE, &params, inputs)]);
         }
         self.gpu.finish()

@@ -8,7 +8,7 @@
 //! the picture's level at its crest and at its higher flank, so that a step, such as a shadow's border, has no height.
 
 use super::gaussian;
-use crate::gpu::{Canvas, Shader, Texture, pass, shader};
+use crate::gpu::{Canvas, Shader, Texels, Texture, pass, shader};
 
 const RIDGE: Shader = shader!("filter/paintness", "filter/ridge");
 
@@ -44,7 +44,8 @@ pub(crate) fn curvature(canvas: &Canvas, smoothed: &Texture) -> Texture {
 /// Levels are the `paintness` of paintness.wgsl. `least_contrast` is the crest's rise over the flank, as a share of that.
 /// With `keep_patches`, a bold ridge counts however short it is.
 pub(crate) fn ridges(canvas: &Canvas, picture: &Texture, least_contrast: f32, keep_patches: bool) -> Texture {
-    let smoothed = &gaussian(canvas, &canvas.run(&BRIGHTNESS, &(), BrightnessInputs { picture }), SIGMA);
+    let brightness = &canvas.run_as(Texels::Half, &BRIGHTNESS, &(), BrightnessInputs { picture });
+    let smoothed = &gaussian(canvas, brightness, SIGMA);
     let field = &curvature(canvas, smoothed);
     canvas.run(
         &PROFILE,

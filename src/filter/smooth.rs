@@ -1,7 +1,7 @@
 //! Separable Gaussian and bilateral smoothing.
 
 use super::picture::{enlarge, reduce};
-use crate::gpu::{Canvas, Pass, Shader, Texture, pass, shader};
+use crate::gpu::{Canvas, Pass, Shader, Texels, Texture, pass, shader};
 use glam::Vec2;
 
 const SMOOTH: Shader = shader!("filter/smooth");
@@ -34,8 +34,9 @@ pass! {
 const LEAST_SIGMA: f32 = 0.01;
 
 fn separable(canvas: &Canvas, pass: &Pass<GaussianParams, GaussianInputs>, values: &Texture, sigma: f32) -> Texture {
+    let texels = if values.texels == Texels::Half { Texels::Half } else { Texels::Halves };
     let blur = |direction: Vec2, values: &Texture| {
-        canvas.run(pass, &GaussianParams { direction, sigma }, GaussianInputs { values })
+        canvas.run_as(texels, pass, &GaussianParams { direction, sigma }, GaussianInputs { values })
     };
     blur(Vec2::Y, &blur(Vec2::X, values))
 }

@@ -25,6 +25,17 @@ impl Tiles {
         Self { size, side, chosen }
     }
 
+    /// The tiles of `side` pixels that any of some parts touches.
+    pub(crate) fn touching(size: Size, side: usize, parts: impl IntoIterator<Item = Rect>) -> Self {
+        let mut chosen = Plane::new(size.reduced(side));
+        for part in parts {
+            for y in part.top / side..part.bottom.div_ceil(side) {
+                chosen.row_mut(y)[part.left / side..part.right.div_ceil(side)].fill(1);
+            }
+        }
+        Self { size, side, chosen }
+    }
+
     /// Whether the tile that holds the top-left corner of `rect` is in the set.
     pub(crate) fn has(&self, rect: Rect) -> bool {
         self.chosen.at(rect.left / self.side, rect.top / self.side) != 0
@@ -50,12 +61,7 @@ impl Tiles {
     pub(crate) fn covering(&self, apron: usize) -> Vec<Rect> {
         /// The side of the cells that the rectangles are made of, in pixels: coarse enough to keep them few.
         const STEP: usize = 4;
-        let mut chosen = Plane::new(self.size.reduced(STEP));
-        for run in self.runs() {
-            let cells = run.grown(apron, STEP, self.size).subsampled((2, 2));
-            cells.rows().for_each(|y| chosen.row_mut(y)[cells.columns()].fill(1));
-        }
-        Self { size: self.size, side: STEP, chosen }.runs()
+        Self::touching(self.size, STEP, self.runs().into_iter().map(|run| run.grown(apron, STEP, self.size))).runs()
     }
 
     /// The set as rectangles, each a horizontal run of tiles.

@@ -5,7 +5,7 @@ use super::{Inputs, Params, Pass};
 use std::path::{Path, PathBuf};
 use wgpu::naga::common::wgsl::TypeContext;
 use wgpu::naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
-use wgpu::naga::{self, Module, TypeInner};
+use wgpu::naga::{self, Block, Expression, Function, Handle, Module, Statement, TypeInner};
 
 /// A Rust type that a parameter may have.
 pub(crate) trait Wgsl {
@@ -49,7 +49,49 @@ fn validated(source: &str) -> Result<(Module, ModuleInfo), String> {
     let module = naga::front::wgsl::parse_str(source).map_err(|error| error.emit_to_string(source))?;
     let mut validator = Validator::new(ValidationFlags::all(), Capabilities::default());
     let info = validator.validate(&module).map_err(|error| error.emit_to_string(source))?;
+    let entries = module.entry_points.iter().map(|entry| &entry.function);
+    for function in module.functions.iter().map(|(_, function)| function).chain(entries) {
+        if conditions(&function.body).into_iter().any(|condition| source_of(function, condition) == Source::Params) {
+            return Err(format!("{:?} branches on parameters alone; pass them through `per_pixel`", function.name));
+        }
+    }
     Ok((module, info))
+}
+
+/// The most changeable thing that a value is made from. A loop's counter counts as fixed.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Source {
+    Fixed,
+    Params,
+    Pixel,
+}
+
+fn source_of(function: &Function, value: Handle<Expression>) -> Source {
+    let parts = match function.expressions[value] {
+        Expression::Literal(_) | Expression::Constant(_) | Expression::LocalVariable(_) => return Source::Fixed,
+        Expression::GlobalVariable(_) => return Source::Params,
+        Expression::Load { pointer: part }
+        | Expression::AccessIndex { base: part, .. }
+        | Expression::Unary { expr: part, .. }
+        | Expression::As { expr: part, .. } => vec![part],
+        Expression::Binary { left, right, .. } => vec![left, right],
+        Expression::Math { arg, arg1, arg2, .. } => [arg].into_iter().chain(arg1).chain(arg2).collect(),
+        _ => return Source::Pixel,
+    };
+    parts.into_iter().map(|part| source_of(function, part)).max().unwrap_or(Source::Fixed)
+}
+
+/// What decides each branch and ends each loop.
+fn conditions(block: &Block) -> Vec<Handle<Expression>> {
+    let of = |statement: &Statement| match statement {
+        Statement::Block(inner) => conditions(inner),
+        Statement::If { condition, accept, reject } => {
+            [vec![*condition], conditions(accept), conditions(reject)].concat()
+        }
+        Statement::Loop { body, break_if, .. } => [Vec::from_iter(*break_if), conditions(body)].concat(),
+        _ => Vec::new(),
+    };
+    block.iter().flat_map(of).collect()
 }
 
 fn fields_of(module: &Module, global: &naga::GlobalVariable) -> Vec<Field> {
@@ -137,7 +179,7 @@ mod sample {
 
     const SOURCE: &str = "
         struct Params { shift: vec2f, gain: f32 }
-        @group(0) @binding(8) var<storage, read> params: Params;
+        @group(0) @binding(8) var<uniform> params: Params;
         @group(0) @binding(0) var picture: texture_2d<f32>;
         @vertex fn tiles() -> @builtin(position) vec4f { return vec4f(); }
         @fragment fn paint() -> @location(0) vec4f { return params.gain * textureLoad(picture, vec2i(), 0); }";
@@ -159,6 +201,12 @@ mod sample {
             ("picture", "flow", "reads `flow`"),
             ("binding(0)", "binding(1)", "as input 1"),
             ("paint", "other", "no entry point"),
+            ("return params", "if params.gain > 1.0 { discard; } return params", "parameters alone"),
+            (
+                "return params",
+                "for (var x = 0.0; x < ceil(params.gain); x += 1.0) {} return params",
+                "parameters alone",
+            ),
         ] {
             let mut changed = PAINT;
             changed.shader.source = SOURCE.replace(from, to).leak();

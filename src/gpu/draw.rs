@@ -57,7 +57,7 @@ impl Bindings {
             },
             ty: match binding {
                 PARAMS_BINDING => wgpu::BindingType::Buffer {
-                    ty: wgpu::BufferBindingType::Storage { read_only: true },
+                    ty: wgpu::BufferBindingType::Uniform,
                     has_dynamic_offset: false,
                     min_binding_size: None,
                 },
@@ -161,7 +161,7 @@ impl Gpu {
         let bindings = &self.0.bindings;
         let mut params = draw.params.to_vec();
         params.resize(params.len().max(1).next_multiple_of(VEC4_BYTES), 0);
-        let params = self.buffer(&params, wgpu::BufferUsages::STORAGE);
+        let params = self.buffer(&params, wgpu::BufferUsages::UNIFORM);
         let inputs = (0..RESTRAINT_BINDING as usize).map(|index| draw.inputs.get(index).copied());
         let views = inputs.chain([draw.restraint]).map(|input| input.map_or(&bindings.blank, |input| &input.view));
         let resources = views

@@ -19,6 +19,8 @@ pub(crate) enum Texels {
     Byte,
     /// Four bytes, seen as 0..1.
     Bytes,
+    /// One half float.
+    Half,
     /// Four half floats.
     Halves,
     /// Four signed 16-bit integers; only as a target.
@@ -31,6 +33,7 @@ impl Texels {
         match self {
             Self::Byte => wgpu::TextureFormat::R8Unorm,
             Self::Bytes => wgpu::TextureFormat::Rgba8Unorm,
+            Self::Half => wgpu::TextureFormat::R16Float,
             Self::Halves => wgpu::TextureFormat::Rgba16Float,
             Self::Integers => wgpu::TextureFormat::Rgba16Sint,
             Self::Depth => wgpu::TextureFormat::Depth32Float,
@@ -43,7 +46,7 @@ pub(crate) struct Texture {
     gpu: Gpu,
     raw: wgpu::Texture,
     pub(super) view: wgpu::TextureView,
-    pub(super) texels: Texels,
+    pub texels: Texels,
 }
 
 fn extent(size: Size) -> wgpu::Extent3d {

@@ -151,6 +151,13 @@ impl Rect {
         }
     }
 
+    /// The pixels that both hold, if there are any.
+    pub fn overlap(self, other: Self) -> Option<Self> {
+        let (left, top) = (self.left.max(other.left), self.top.max(other.top));
+        let (right, bottom) = (self.right.min(other.right), self.bottom.min(other.bottom));
+        (left < right && top < bottom).then_some(Self { left, top, right, bottom })
+    }
+
     /// The same place in a plane that is subsampled by these powers of two.
     pub fn subsampled(self, (across, down): (usize, usize)) -> Self {
         Self {
