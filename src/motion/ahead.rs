@@ -4,10 +4,9 @@
 //! does. Unlike the plain median, it hears a neighbour only where the picture is the same in both frames. So a verdict
 //! that flickers is put right, while a fast car or a leg, which changes the picture, is left as it is.
 
-use super::blobs::skip;
 use super::matte::Matte;
-use crate::picture::Frame;
 use crate::picture::simd::{abs_diff, simd};
+use crate::picture::{Frame, RUN};
 
 /// Steps within which two frames show the same thing at a pixel, in each plane, which allows for noise.
 const SAME_WITHIN: u8 = 6;
@@ -48,19 +47,23 @@ impl Steadier {
 /// The rows and columns at which two mattes differ though the luma is the same.
 fn flickers((frame, matte): (&Frame, &Matte), (next, next_matte): (&Frame, &Matte)) -> Vec<(usize, usize)> {
     let (region, mut found) = (matte.region, Vec::new());
-    let mut marks = vec![0; region.size().width];
+    let runs_in_row = matte.alpha.stride() / RUN;
     simd! {
-        for y in 0..region.size().height {
-            let mattes = matte.alpha.row(y).iter().zip(next_matte.alpha.row(y));
-            let (luma, next_luma) = (frame.planes[0].row(region.top + y), next.planes[0].row(region.top + y));
-            let lumas = luma[region.columns()].iter().zip(&next_luma[region.columns()]);
-            for (mark, ((&own, &after), (&seen, &later))) in marks.iter_mut().zip(mattes.zip(lumas)) {
-                *mark = u8::from((abs_diff(own, after) >= LEAST_FLICKER) & (abs_diff(seen, later) <= SAME_WITHIN));
+        for (run, (own, after)) in matte.alpha.runs().iter().zip(next_matte.alpha.runs()).enumerate() {
+            // Most of two mattes is the same, and there the frames need not be read.
+            if own == after {
+                continue;
             }
-            let mut x = skip(&marks, 0, 0);
-            while x < marks.len() {
-                found.push((y, x));
-                x = skip(&marks, x + 1, 0);
+            let (y, left) = (run / runs_in_row, run % runs_in_row * RUN);
+            let seen: [u8; RUN] = frame.planes[0].bytes_from(region.left + left, region.top + y);
+            let later: [u8; RUN] = next.planes[0].bytes_from(region.left + left, region.top + y);
+            let mut marks = [false; RUN];
+            for lane in 0..RUN {
+                let is_same = abs_diff(seen[lane], later[lane]) <= SAME_WITHIN;
+                marks[lane] = is_same & (abs_diff(own[lane], after[lane]) >= LEAST_FLICKER);
+            }
+            if marks != [false; RUN] {
+                found.extend((0..RUN).filter(|&lane| marks[lane]).map(|lane| (y, left + lane)));
             }
         }
     }

@@ -123,6 +123,15 @@ fn lengthen(links: &[f32], offset: usize, longer: &mut [f32]) {
     longer[joined..].fill(0.0);
 }
 
+/// Clears the cells that are not `inner`, and far fainter than the most contrast nearby.
+#[inline(always)]
+fn drop_rim(inner: &[u8], contrast: &[u8], nearby: &[u8], mask: &mut [u8]) {
+    for ((cell, &inner), (&own, &most)) in mask.iter_mut().zip(inner).zip(contrast.iter().zip(nearby)) {
+        let is_distinct = own >= most.saturating_sub(RIM_FROM) / RIM_RATIO;
+        *cell &= inner | (u8::MAX * u8::from(is_distinct));
+    }
+}
+
 /// The rows of the gap above an object's cell, if it looks like a body under a head. Else no rows.
 fn body_above(mask: &Plane<u8>, evidence: &Plane<f32>, x: usize, y: usize) -> Range<usize> {
     let (mut sum, mut top) = (0.0, y);
@@ -249,12 +258,7 @@ impl Shaper {
         grid::dilate(&self.scratch, nearby);
         for _ in 0..RIM {
             grid::erode(&self.mask, &mut self.scratch);
-            simd! {
-                let inputs = self.scratch.all().iter().zip(contrast.all().iter().zip(nearby.all()));
-                for (cell, (inner, (&own, &most))) in self.mask.all_mut().iter_mut().zip(inputs) {
-                    *cell &= inner | if own < most.saturating_sub(RIM_FROM) / RIM_RATIO { 0 } else { 255 };
-                }
-            }
+            simd! { drop_rim(self.scratch.all(), contrast.all(), nearby.all(), self.mask.all_mut()) }
         }
     }
 

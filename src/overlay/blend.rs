@@ -7,7 +7,7 @@
 //! from that in working on the frame's own Y, U and V planes, and in the plate's part on outlines. Only spans, the
 //! stretches of a row where the overlay does something, are visited.
 
-use super::passing;
+use super::passing::Passing;
 use crate::picture::simd::{high, round, simd};
 use crate::picture::{Format, Frame, Plane, Rect};
 use std::ops::Range;
@@ -193,21 +193,18 @@ impl Overlay {
         let (grid, shift) = (grid_of(index), self.format.chroma.shift(index));
         let place = self.region.subsampled(shift);
         let black = self.format.encoding.rgb_to_yuv().translation;
-        let neutral = black[index] * f32::from(1_u8 << OFFSET_BITS) / f32::from(WHOLE);
-        let (mut averaged, mut shares, mut relit) = ([0; SPAN], [0.0; SPAN], [0; SPAN]);
+        let neutral = round(black[index] * f32::from(1_u8 << OFFSET_BITS)) as i16;
+        let (mut averaged, mut relit) = ([0; SPAN], [0; SPAN]);
         for (y, span) in &self.spans[grid] {
             let mut offset = &self.offset[index].row(*y)[span.clone()];
             let cover = &self.cover[grid].row(*y)[span.clone()];
             let (x, y) = (place.left + span.start, place.top + y);
             if let Some(front) = front.filter(|_| self.is_glass) {
-                let (left, top, length) = (x << shift.0, y << shift.1, span.len() << shift.0);
-                let seen = padded_row(&frame.planes[0], left, top, length);
-                let known =
-                    padded_row(&front.plate.planes[0], left - front.region.left, top - front.region.top, length);
-                if passing::light(seen, known, shift.0, black.x, &mut shares) {
-                    passing::relit(offset, cover, &shares, neutral, &mut relit);
-                    offset = &relit[..span.len()];
-                }
+                let (left, top) = (x << shift.0, y << shift.1);
+                let known = (&front.plate.planes[0], left - front.region.left, top - front.region.top);
+                let lumas = [(&frame.planes[0], left, top), known];
+                let passing = Passing { lumas, is_halved: shift.0 == 1, black: black.x, neutral };
+                offset = passing.over(offset, cover, &mut relit);
             }
             let pixels = &mut frame.planes[index].row_mut(y)[x..][..span.len()];
             let moving = match front {

@@ -40,13 +40,11 @@ struct Outline {
 
 impl Outline {
     /// How plainly the picture shows it, in levels, if it does.
-    fn strength(self, luma: &Plane<u8>) -> Option<f32> {
+    fn strength(self, luma: &Plane<u8>, directions: &[Vec2; DIRECTIONS]) -> Option<f32> {
         // A dark lid, a bright one, and a seam.
         let (mut sums, mut failures) = ([0.0; 3], [0; 3]);
-        for step in 0..DIRECTIONS {
-            // Directions far apart come first, so that a straight edge fails soon.
-            let turn = (step * 7 % DIRECTIONS) as f32 / DIRECTIONS as f32;
-            let arm = self.axes * Vec2::from_angle(turn * std::f32::consts::TAU);
+        for &direction in directions {
+            let arm = self.axes * direction;
             let [inner, on, outer] = [1.0 - BESIDE, 1.0, 1.0 + BESIDE].map(|share| {
                 let at = self.center + arm * share;
                 luma.sample(at.x, at.y)
@@ -85,6 +83,9 @@ impl Lids {
     fn find(&self, luma: &Plane<u8>, parts: &[Rect]) -> Vec<Outline> {
         /// Pixels over which a circle keeps its shape.
         const BLOCK: usize = 16;
+        // Directions far apart come first, so that a straight edge fails soon.
+        let turn = |step: usize| (step * 7 % DIRECTIONS) as f32 / DIRECTIONS as f32;
+        let directions = std::array::from_fn(|step| Vec2::from_angle(turn(step) * std::f32::consts::TAU));
         let mut found: Vec<(f32, Outline)> = Vec::new();
         let corners = parts.iter().flat_map(|part| {
             part.rows().step_by(BLOCK).flat_map(|top| part.columns().step_by(BLOCK).map(move |left| (left, top)))
@@ -97,7 +98,7 @@ impl Lids {
                 for y in (top..top + BLOCK).step_by(step).filter(|_| shorter >= FEWEST_PIXELS) {
                     for x in (left..left + BLOCK).step_by(step) {
                         let outline = Outline { center: Vec2::new(x as f32, y as f32), axes };
-                        found.extend(outline.strength(luma).map(|strength| (strength, outline)));
+                        found.extend(outline.strength(luma, &directions).map(|strength| (strength, outline)));
                     }
                 }
             }

@@ -3,7 +3,9 @@
 //! These are SLIC superpixels (Achanta and others, 2012), without the last step that makes each one connected: the
 //! scraps of a twig or a letter are better kept with their own colour.
 
+use crate::picture::Rect;
 use crate::picture::grid::{Grid, Place, around, places};
+use crate::picture::simd::{min, simd};
 use glam::{Vec2, Vec3};
 use std::collections::BTreeMap;
 
@@ -82,6 +84,27 @@ fn links(owner: &Grid<u32>, cells: &[Cell]) -> Vec<Link> {
     links
 }
 
+/// Which rival is nearest to each of a block's row of colours, which starts at a place.
+#[inline(always)]
+fn nearest(colors: &[Vec3], (left, y): Place, rivals: &[(u32, Cell)]) -> [u32; SIDE] {
+    let (mut channels, mut columns) = ([[0.0; SIDE]; 3], [0.0; SIDE]);
+    for (lane, color) in colors.iter().enumerate().take(SIDE) {
+        [channels[0][lane], channels[1][lane], channels[2][lane]] = color.to_array();
+        columns[lane] = (left + lane) as f32;
+    }
+    let (mut least, mut nearest) = ([f32::INFINITY; SIDE], [0; SIDE]);
+    for &(index, cell) in rivals {
+        for lane in 0..SIDE {
+            let color = Vec3::new(channels[0][lane], channels[1][lane], channels[2][lane]);
+            let apart = cell.middle.distance_squared(Vec2::new(columns[lane], y as f32)) * COMPACTNESS.powi(2);
+            let cost = cell.color.distance_squared(color) + apart;
+            nearest[lane] = if cost < least[lane] { index } else { nearest[lane] };
+            least[lane] = min(cost, least[lane]);
+        }
+    }
+    nearest
+}
+
 impl Cells {
     pub fn of(colors: &Grid<Vec3>) -> Self {
         let blocks = colors.size.reduced(SIDE);
@@ -91,16 +114,10 @@ impl Cells {
             for block in places(blocks) {
                 let near = around(block, 1, blocks).map(|(x, y)| y * blocks.width + x);
                 let rivals: Vec<_> = near.map(|index| (index as u32, all[index])).collect();
-                for y in block.1 * SIDE..((block.1 + 1) * SIDE).min(colors.size.height) {
-                    for x in block.0 * SIDE..((block.0 + 1) * SIDE).min(colors.size.width) {
-                        let (color, mut best) = (colors[(x, y)], (f32::INFINITY, 0));
-                        for (index, cell) in &rivals {
-                            let apart = cell.middle.distance_squared(point((x, y))) * COMPACTNESS.powi(2);
-                            let cost = cell.color.distance_squared(color) + apart;
-                            best = if cost < best.0 { (cost, *index) } else { best };
-                        }
-                        owner[(x, y)] = best.1;
-                    }
+                let part = Rect::block(block.0, block.1, SIDE, colors.size);
+                for y in part.rows() {
+                    let nearest = simd! { nearest(&colors.row(y)[part.columns()], (part.left, y), &rivals) };
+                    part.columns().zip(nearest).for_each(|(x, index)| owner[(x, y)] = index);
                 }
             }
             all = measure(colors, &owner, blocks.area());
