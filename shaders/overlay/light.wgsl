@@ -67,12 +67,18 @@ fn softened(at: vec2f) -> vec4f {
     var sum = own;
     var total = 1.0;
     var arm = vec2f(1.0, 0.5) * params.blur * sqrt(2.0);
-    for (var tap = 0; tap < 4; tap++) {
+    // A loop that is not unrolled compiles a third sooner.
+    var taps = per_pixel(4.0, at);
+    loop {
         let focus = bilinear(focus_layer, at + arm);
         let weight = smoothstep(0.9, 1.0, (focus.x + focus.y) / max(dot(texel(focus_layer, at).xy, vec2f(1.0)), 1e-3));
         sum += weight * bilinear(shading_layer, at + arm);
         total += weight;
-        arm = vec2f(-arm.y, arm.x);
+        continuing {
+            arm = vec2f(-arm.y, arm.x);
+            taps -= 1.0;
+            break if taps <= 0.0;
+        }
     }
     return select(sum / total, own, params.blur == 0.0);
 }
