@@ -13,7 +13,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 /// Frames that may wait between two stages, to even out their pace.
-pub(super) const QUEUE: usize = 2;
+pub(super) const QUEUE: usize = 1;
 /// Seconds before the first frame wanted that the model runs on.
 const RUN_UP: f64 = 4.0;
 /// Seconds before and after it that the plate is seeded from: longer than anyone waits at a red light.
