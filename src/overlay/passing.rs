@@ -3,8 +3,8 @@
 //! Where a frame is darker or brighter than the plate by more than noise, and nothing stands in front, the cutaway is
 //! darkened or lit by the same ratio. Smaller differences do nothing, so the cutaway does not flicker with the sensor.
 
-use crate::picture::Plane;
 use crate::picture::simd::{abs_diff, clamp, high, max, round};
+use crate::picture::{Plane, RUN};
 
 /// Levels of 255 by which a frame may differ from the plate through noise and compression alone.
 const NOISE: u8 = 10;
@@ -15,8 +15,6 @@ const DARKEST: f32 = -0.55;
 const BRIGHTEST: f32 = 0.6;
 /// A share of 1.
 const ONE: f32 = 32768.0;
-/// Samples that are judged and relit together.
-const BLOCK: usize = 32;
 
 /// The light that passes over a stretch of a row of one plane.
 #[derive(Clone, Copy)]
@@ -35,8 +33,8 @@ impl Passing<'_> {
     #[inline(always)]
     pub fn over<'b>(self, offset: &'b [i16], cover: &[i16], relit: &'b mut [i16]) -> &'b [i16] {
         let (relit, mut is_relit) = (&mut relit[..offset.len()], false);
-        for start in (0..offset.len()).step_by(BLOCK) {
-            let (seen, known) = (self.block(self.lumas[0], start), self.block(self.lumas[1], start));
+        for start in (0..offset.len()).step_by(RUN) {
+            let (seen, known) = (self.run(self.lumas[0], start), self.run(self.lumas[1], start));
             if !differs(&seen, &known) {
                 continue;
             }
@@ -48,13 +46,13 @@ impl Passing<'_> {
         if is_relit { relit } else { offset }
     }
 
-    /// The luma under a block of samples. Those past the end of the stretch mean nothing.
+    /// The luma under a run of samples. Those past the end of the stretch mean nothing.
     #[inline(always)]
-    fn block(self, (luma, x, y): (&Plane<u8>, usize, usize), start: usize) -> [u8; BLOCK] {
+    fn run(self, (luma, x, y): (&Plane<u8>, usize, usize), start: usize) -> [u8; RUN] {
         if !self.is_halved {
             return luma.bytes_from(x + start, y);
         }
-        let (pairs, mut firsts): ([u8; 2 * BLOCK], _) = (luma.bytes_from(x + 2 * start, y), [0; BLOCK]);
+        let (pairs, mut firsts): ([u8; 2 * RUN], _) = (luma.bytes_from(x + 2 * start, y), [0; RUN]);
         for (first, &pair) in firsts.iter_mut().zip(pairs.as_chunks().0) {
             *first = u16::from_le_bytes(pair) as u8;
         }
@@ -62,16 +60,16 @@ impl Passing<'_> {
     }
 }
 
-/// Whether any of a block of luma differs from the plate's by more than noise.
+/// Whether any of a run of luma differs from the plate's by more than noise.
 #[inline(always)]
-fn differs(frame: &[u8; BLOCK], plate: &[u8; BLOCK]) -> bool {
+fn differs(frame: &[u8; RUN], plate: &[u8; RUN]) -> bool {
     frame.iter().zip(plate).fold(0, |most, (&seen, &known)| most.max(abs_diff(seen, known))) > NOISE
 }
 
-/// By what share each of a block's samples is brighter than the plate, in 32768ths. `black` is the luma of black.
+/// By what share each of a run's samples is brighter than the plate, in 32768ths. `black` is the luma of black.
 #[inline(always)]
-fn shares(frame: &[u8; BLOCK], plate: &[u8; BLOCK], black: f32) -> [i16; BLOCK] {
-    let mut shares = [0; BLOCK];
+fn shares(frame: &[u8; RUN], plate: &[u8; RUN], black: f32) -> [i16; RUN] {
+    let mut shares = [0; RUN];
     for (share, (&seen, &known)) in shares.iter_mut().zip(frame.iter().zip(plate)) {
         let (change, noise) = (i16::from(seen) - i16::from(known), i16::from(NOISE));
         let beyond_noise = f32::from(change - change.clamp(-noise, noise));
@@ -83,7 +81,7 @@ fn shares(frame: &[u8; BLOCK], plate: &[u8; BLOCK], black: f32) -> [i16; BLOCK] 
 
 /// Changes the first offsets by those shares of what they add to black.
 #[inline(always)]
-fn relight(offset: &mut [i16], cover: &[i16], shares: &[i16; BLOCK], neutral: i16) {
+fn relight(offset: &mut [i16], cover: &[i16], shares: &[i16; RUN], neutral: i16) {
     /// The offset of a level of 255.
     const FULL: i16 = 255 * 64;
     for (offset, (&cover, &share)) in offset.iter_mut().zip(cover.iter().zip(shares)) {

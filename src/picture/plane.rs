@@ -129,9 +129,8 @@ impl Plane<u8> {
     /// Bilinear sample.
     #[inline]
     pub(crate) fn sample(&self, x: f32, y: f32) -> f32 {
-        let (y, top) = (y.max(0.0), y as u32);
-        let (upper, lower) = (self.sample_row(x, top as usize), self.sample_row(x, top as usize + 1));
-        upper + (lower - upper) * (y - top as f32)
+        let (y, top) = (y.max(0.0), y as usize);
+        self.sample_row(x, top) + (self.sample_row(x, top + 1) - self.sample_row(x, top)) * (y - top as f32)
     }
 
     /// Writes the means of blocks of `across` by `down` samples of `rect` into `out`. `sums` is scratch.
@@ -142,33 +141,16 @@ impl Plane<u8> {
         sums.resize(width.max(out.size.width * across), 0);
         simd! {
             for y in 0..out.size.height {
-                let row = |line: usize| &self.row((rect.top + y * down + line).min(rect.bottom - 1))[rect.columns()];
-                match down {
-                    2 => sum_rows([row(0), row(1)], sums),
-                    3 => sum_rows([row(0), row(1), row(2)], sums),
-                    4 => sum_rows([row(0), row(1), row(2), row(3)], sums),
-                    _ => {
-                        sum_rows([row(0)], sums);
-                        for line in 1..down {
-                            add_row(row(line), sums);
-                        }
-                    }
+                sums.fill(0);
+                for line in 0..down {
+                    let source_y = (rect.top + y * down + line).min(rect.bottom - 1);
+                    add_row(&self.row(source_y)[rect.columns()], sums);
                 }
                 let last = sums[width - 1];
                 sums[width..].fill(last);
                 gather(sums, across, weight, out.row_mut(y));
             }
         }
-    }
-}
-
-/// Rows that are read side by side come from memory faster than one after another.
-#[inline(always)]
-fn sum_rows<const COUNT: usize>(rows: [&[u8]; COUNT], sums: &mut [u16]) {
-    let width = rows[0].len();
-    assert!(rows.iter().all(|row| row.len() == width));
-    for (x, sum) in sums[..width].iter_mut().enumerate() {
-        *sum = (0..COUNT).fold(0, |sum, line| sum + u16::from(rows[line][x]));
     }
 }
 
