@@ -263,7 +263,8 @@ impl Calibration {
             (Some(doubt), _) => format!("The camera is a guess from the footage: {doubt}."),
             (None, Some((pixels, Some(metres)))) => {
                 format!(
-                    "The camera fits {count} points within {pixels:.1} pixels. Expect {metres:.2} m of error on the ground among them."
+                    "The camera fits {count} points within {pixels:.1} pixels. \
+                     Expect {metres:.2} m of error on the ground among them."
                 )
             }
             (None, Some((pixels, None))) => {

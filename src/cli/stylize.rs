@@ -18,7 +18,8 @@ pub(super) struct Arguments {
     #[arg(long, short, value_name = "OUT", allow_hyphen_values = true)]
     output: PathBuf,
     /// Several, with commas, are blended from the most important part of the picture to the least
-    #[arg(long, value_name = "NAME", value_delimiter = ',', required_unless_present = "scene", value_parser = PossibleValuesParser::new(names()))]
+    #[arg(long, value_name = "NAME", value_delimiter = ',', required_unless_present = "scene")]
+    #[arg(value_parser = PossibleValuesParser::new(names()))]
     style: Vec<String>,
     /// The flow field that guides the style [default: tensor]
     #[arg(long, value_name = "NAME")]

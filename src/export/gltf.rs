@@ -90,7 +90,12 @@ pub(super) fn bytes(site: &Site, features: Value) -> Result<Vec<u8>, String> {
         "meshes": model.meshes,
         "materials": model.materials,
         "accessors": model.accessors,
-        "bufferViews": [{ "buffer": 0, "byteLength": buffer.len(), "byteStride": size_of::<[Vec3; 2]>(), "target": ARRAY_BUFFER }],
+        "bufferViews": [{
+            "buffer": 0,
+            "byteLength": buffer.len(),
+            "byteStride": size_of::<[Vec3; 2]>(),
+            "target": ARRAY_BUFFER,
+        }],
         "buffers": [{ "byteLength": buffer.len() }],
         "extras": { KIND: features },
     });

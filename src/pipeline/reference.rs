@@ -61,7 +61,8 @@ pub(crate) fn moved(scene: &Scene, frame: &Frame) -> Option<String> {
     match track::displacement(&still.planes[0], &frame.planes[0]) {
         Some(shift) if shift.length() < 1.5 * size.scale().max(1.0) => None,
         Some(shift) => Some(format!(
-            "the camera has moved by {:.0} pixels ({:.0} right, {:.0} down) since {} was taken, so its calibration no longer holds; calibrate it again",
+            "the camera has moved by {:.0} pixels ({:.0} right, {:.0} down) since {} was taken, \
+             so its calibration no longer holds; calibrate it again",
             shift.length(),
             shift.x.round() + 0.0,
             shift.y.round() + 0.0,

@@ -61,11 +61,17 @@ impl Scene {
             (1.0 / Unit::FOOT.0, "metres were read as feet"),
             (0.001, "millimetres were read as metres"),
         ];
+        let is_swapped =
+            metres > range && (helps(&|place| DVec2::new(place.y, place.x)) || self.is_mirrored_on_globe(eye));
         let cause = match scaled.into_iter().find(|(factor, _)| metres > range && helps(&|place| place * *factor)) {
-            _ if metres > range && (helps(&|place| DVec2::new(place.y, place.x)) || self.is_mirrored_on_globe(eye)) => "the axes seem swapped; check that easting comes first, or set `swap_axes`".into(),
+            _ if is_swapped => "the axes seem swapped; check that easting comes first, or set `swap_axes`".into(),
             Some((_, mistake)) => format!("the units seem wrong, as if {mistake}; set `unit`"),
-            None if metres > 5000.0 => "the camera and the pipes seem to be in different coordinate systems; check `crs` and `origin`, the units, and for swapped axes".into(),
-            None if metres > range => format!("pipes are drawn up to {range:.0} m off; check the camera's position, or raise `cutaway.range`"),
+            None if metres > 5000.0 => "the camera and the pipes seem to be in different coordinate systems; \
+                 check `crs` and `origin`, the units, and for swapped axes"
+                .into(),
+            None if metres > range => {
+                format!("pipes are drawn up to {range:.0} m off; check the camera's position, or raise `cutaway.range`")
+            }
             None => "check the camera's heading and tilt, and that x and y are not swapped".to_owned(),
         };
         Some(format!(
@@ -98,7 +104,10 @@ impl Scene {
         let seen = lines.iter().flat_map(|line| crate::cutaway::sampled(view.camera, line, 40.0)).flatten();
         let farthest = seen.map(|(point, _)| crate::geo::polygon_distance(point.truncate(), &hull)).fold(0.0, f64::max);
         (hull.len() > 2 && farthest > 0.75 * low.distance(high)).then(|| {
-            format!("the cutaway reaches {farthest:.1} m outside the control points, where the calibration is a guess; add a point there")
+            format!(
+                "the cutaway reaches {farthest:.1} m outside the control points, where the calibration is a guess; \
+                 add a point there"
+            )
         })
     }
 

@@ -49,7 +49,8 @@ pub(super) fn choose(
         return (Ground::Plane(known), None);
     }
     if let Some(rim) = surveys.iter().find_map(Survey::rim) {
-        let warning = "no file gives the ground's level, so it is assumed at the top of the scan; set `ground_level` under [site]";
+        let warning = "no file gives the ground's level, so it is assumed at the top of the scan; \
+                       set `ground_level` under [site]";
         return (Ground::Plane(Incline::level(rim)), Some(warning));
     }
     let crowns: Vec<DVec3> = surveys.iter().flat_map(Survey::crowns).collect();

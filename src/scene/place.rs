@@ -70,14 +70,16 @@ pub(super) fn place(
         } else if below(camera, frame.datum) && position.z > 0.0 && !has_datum && !surveys.is_empty() {
             frame.datum = ground.height(foot);
             warnings.push(format!(
-                "the camera would be below the ground, so heights typed in the scene are counted from the level {:.2} m; add that to `origin` under [site] as its third number",
+                "the camera would be below the ground, so heights typed in the scene are counted from the level \
+                 {:.2} m; add that to `origin` under [site] as its third number",
                 frame.datum
             ));
         }
         if below(camera, frame.datum) {
             let level = ground.height(position.truncate()) - frame.datum;
             let message = format!(
-                "the camera is at or below the ground, which is at z = {level:.2} there; its third number is its height, with z up"
+                "the camera is at or below the ground, which is at z = {level:.2} there; \
+                 its third number is its height, with z up"
             );
             return Err(file.blame(Fault::new("camera.position", message)));
         }

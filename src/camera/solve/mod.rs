@@ -46,17 +46,20 @@ pub enum Unsolvable {
     OnALine,
     /// The points show no perspective.
     #[error(
-        "the view is straight down onto the points, so height and focal length cannot be told apart; give the lens or its field of view"
+        "the view is straight down onto the points, so height and focal length cannot be told apart; \
+         give the lens or its field of view"
     )]
     StraightDown,
     /// The world is left-handed.
     #[error(
-        "the points are mirrored, which puts the camera below the ground: easting and northing (x and y) are probably swapped. Exchange those columns"
+        "the points are mirrored, which puts the camera below the ground: \
+         easting and northing (x and y) are probably swapped. Exchange those columns"
     )]
     Mirrored,
     /// The camera is lower than every point.
     #[error(
-        "the camera comes out {0:.1} m below the ground at the lowest point; z must point up, so check for depths given as heights"
+        "the camera comes out {0:.1} m below the ground at the lowest point; \
+         z must point up, so check for depths given as heights"
     )]
     BelowGround(f64),
     /// No camera comes near.

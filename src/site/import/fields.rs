@@ -20,8 +20,8 @@ const INVERT: &str = "invert invelev inv il invertlevel invertelev invertelevati
 const CROWN: &str =
     "crown crownlevel crownelev crownelevation obvert obvertlevel soffit topofpipe pipetop top toplevel";
 const CENTRE: &str = "centreline centerline centrelevel centerlevel centrelinelevel centerlineelevation";
-const GROUND: &str = "covelev rim rimelev rimelevation lid lidlevel cl coverlevel ground groundlevel groundelev groundelevation gl \
-                      surface surfacelevel";
+const GROUND: &str = "covelev rim rimelev rimelevation lid lidlevel cl coverlevel ground groundlevel groundelev \
+                      groundelevation gl surface surfacelevel";
 /// The words for a pipe's two ends, which may stand before or after what is measured there.
 const ENDS: [&str; 2] = ["start us up upstream from", "end ds dn down downstream to"];
 
